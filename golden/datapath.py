@@ -1,0 +1,164 @@
+"""The datapath: one graph of integer operations, each with a proven range."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array
+
+# Rows per pass: the live columns stay in cache, and numpy's call overhead is still small.
+BLOCK = 1 << 14
+
+
+class Op(Enum):
+    """With a, b, c the values of `args`:"""
+
+    INPUT = "input"
+    SUM = "sum"  # const + sum(coeffs[k] * args[k]); a constant has no args
+    SHIFT = "shift"  # floor(a / 2**const); rounding is a SUM that adds the half, then this
+    WRAP = "wrap"  # the low `const` bits of a: two's complement if lo < 0, else unsigned
+    TABLE = "table"  # coeffs[a - const]; the table covers the whole range of a
+    NEGATIVE = "negative"  # 1 if a < 0, else 0
+    SELECT = "select"  # b if a else c; a is 0 or 1
+
+
+def width_of(lo: int, hi: int) -> int:
+    """Bits that hold lo..hi: two's complement if lo < 0, else unsigned."""
+    if lo >= 0:
+        return max(hi.bit_length(), 1)
+    return max((~lo).bit_length(), max(hi, 0).bit_length()) + 1
+
+
+@dataclass(frozen=True)
+class Node:
+    """An operation on earlier nodes. For every input its value is an integer in lo..hi."""
+
+    op: Op
+    name: str  # unique, and a legal identifier in Verilog and C
+    lo: int
+    hi: int
+    args: tuple[int, ...] = ()
+    coeffs: tuple[int, ...] = ()
+    const: int = 0
+    frac: int = 0  # the value stands for value / 2**frac; no operation depends on it
+
+    @property
+    def signed(self) -> bool:
+        return self.lo < 0
+
+    @property
+    def width(self) -> int:
+        return width_of(self.lo, self.hi)
+
+    @property
+    def q_format(self) -> str:
+        """Qm.f or UQm.f, where m counts the sign bit."""
+        return f"{'Q' if self.signed else 'UQ'}{self.width - self.frac}.{self.frac}"
+
+    @cached_property
+    def dtype(self) -> np.dtype[Any]:
+        """The narrowest signed type that holds the node; Python integers beyond 64 bits."""
+        bits = width_of(min(self.lo, -1), self.hi)
+        return np.dtype(next((f"int{size}" for size in (16, 32, 64) if bits <= size), object))
+
+
+@dataclass(frozen=True)
+class Datapath:
+    """Nodes in dependency order, the inputs first, and the nodes that are its outputs."""
+
+    nodes: tuple[Node, ...]
+    outputs: Mapping[str, int]
+
+    @property
+    def inputs(self) -> tuple[Node, ...]:
+        return tuple(node for node in self.nodes if node.op is Op.INPUT)
+
+    def evaluate(self, inputs: Array, nodes: Sequence[int] | None = None) -> Array:
+        """(N, inputs) in range -> (N, outputs), or the given nodes; int64 unless one is wider."""
+        wanted = list(self.outputs.values() if nodes is None else nodes)
+        wide = any(self.nodes[k].dtype == object for k in wanted)
+        result = np.empty((len(inputs), len(wanted)), object if wide else np.int64)
+        for start, block in self.blocks(inputs, wanted):
+            result[start : start + BLOCK] = block.T
+        return result
+
+    def blocks(self, inputs: Array, nodes: Sequence[int]) -> Iterator[tuple[int, Array]]:
+        """For each block of rows, its start and the (nodes, rows) values in a narrow type."""
+        for start in range(0, len(inputs), BLOCK):
+            columns = dict(enumerate(inputs[start : start + BLOCK].T))
+            yield start, np.stack(run(self.nodes, columns, nodes))
+
+    def operations(self) -> dict[str, int]:
+        """How many operations of each kind the graph holds. Products by a power of two are wires."""
+        counts = dict.fromkeys(("products", "additions", "roundings", "tables", "comparisons", "selects"), 0)
+        kinds = {Op.SHIFT: "roundings", Op.TABLE: "tables", Op.NEGATIVE: "comparisons", Op.SELECT: "selects"}
+        for node in self.nodes:
+            if node.op is Op.SUM and node.args:
+                counts["products"] += sum(abs(c).bit_count() > 1 for c in node.coeffs)
+                counts["additions"] += len(node.args) - (node.const == 0)
+            elif node.op in kinds and (node.op is not Op.SHIFT or self.nodes[node.args[0]].frac):
+                counts[kinds[node.op]] += 1
+        return counts
+
+
+def run(nodes: Sequence[Node], given: Mapping[int, Array], wanted: Sequence[int]) -> list[Array]:
+    """The `wanted` nodes' columns, from the columns of the `given` nodes."""
+    last_use = dict.fromkeys(wanted, len(nodes))
+    for k in reversed(range(len(nodes))):
+        if k in last_use and k not in given:
+            for arg in nodes[k].args:
+                last_use.setdefault(arg, k)
+    values = {k: column.astype(nodes[k].dtype) for k, column in given.items()}
+    rows = len(next(iter(values.values())))
+    for k in sorted(last_use.keys() - given.keys()):
+        node = nodes[k]
+        values[k] = _apply(node, [values[arg] for arg in node.args], rows).astype(node.dtype, copy=False)
+        for arg in node.args:
+            if last_use[arg] == k:
+                values.pop(arg, None)
+    return [values[k] for k in wanted]
+
+
+def _apply(node: Node, args: list[Array], rows: int) -> Array:
+    if node.op is Op.SUM:
+        return _sum(node, args, rows)
+    a = args[0]
+    result: Array
+    if node.op is Op.SHIFT:
+        result = a >> (node.const if a.dtype == object else min(node.const, 8 * a.itemsize - 1))
+    elif node.op is Op.WRAP:
+        a = a.astype(np.promote_types(a.dtype, node.dtype), copy=False)
+        if a.dtype != object and node.const >= 8 * a.itemsize:
+            a = a.astype(object)
+        half = 1 << (node.const - 1)
+        result = (a & (half - 1)) - (a & half) if node.signed else a & (2 * half - 1)
+    elif node.op is Op.TABLE:
+        result = np.array(node.coeffs, node.dtype).take(a.astype(np.intp) - node.const)
+    elif node.op is Op.NEGATIVE:
+        result = a < 0
+    else:
+        # Arithmetic is several times faster than np.where; an overflow on the way cancels.
+        dtype = np.result_type(node.dtype, *args)
+        result = np.subtract(args[1], args[2], dtype=dtype) * a + args[2]
+    return result
+
+
+def _sum(node: Node, args: list[Array], rows: int) -> Array:
+    # The result fits its type, so the products may wrap: the sum is right modulo 2**bits.
+    dtype = np.dtype(object) if any(arg.dtype == object for arg in args) else node.dtype
+    half = 1 << (8 * dtype.itemsize - 1)
+    const, *coeffs = (
+        c if dtype == object else (c + half) % (2 * half) - half for c in (node.const, *node.coeffs)
+    )
+    total = np.full(rows, const, dtype)
+    for coeff, arg in zip(coeffs, args, strict=True):
+        term = arg.astype(dtype, copy=False)
+        if coeff == -1:
+            total -= term
+        else:
+            total += term if coeff == 1 else term * coeff
+    return total
