@@ -126,6 +126,17 @@ def decode_text(content: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def cache_dir(name: str) -> Path:
+    """A folder for what can be made again: under CUBESHAPE_CACHE_DIR, or the user's cache."""
+    home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "cubeshape"
+    folder = Path(os.environ.get("CUBESHAPE_CACHE_DIR") or home).absolute() / name
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make {folder}: {error.strerror}; set CUBESHAPE_CACHE_DIR") from None
+    return folder
+
+
 def _bytes(content: str | bytes) -> bytes:
     return content.encode() if isinstance(content, str) else content
 
