@@ -1,0 +1,51 @@
+"""The report of a failed check. The simulator's process imports this, so it needs nothing heavy."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mismatch:
+    """`beat` counts output beats from 0, since the start of the scenario or the last reset."""
+
+    module: str
+    problem: str = "differs from the model"
+    scenario: str | None = None
+    beat: int | None = None
+    field: str | None = None
+    expected: int | str | None = None
+    actual: int | str | None = None  # bits as text where any is x or z
+    # The fields of the input beats that decide this output: one beat, or a whole codeword.
+    inputs: tuple[tuple[int, ...], ...] = ()
+    time_ns: int | None = None
+    seed: int | None = None
+    waveform: Path | None = None
+
+    def __str__(self) -> str:
+        place = [
+            self.module,
+            *([] if self.beat is None else [f"beat {self.beat}"]),
+            *([] if self.field is None else [f"field {self.field}"]),
+        ]
+        values = "" if self.expected is None else f": expected {self.expected}, actual {self.actual}"
+        details = {
+            "input": " | ".join(",".join(map(str, fields)) for fields in self.inputs) or None,
+            "scenario": self.scenario,
+            "time": None if self.time_ns is None else f"{self.time_ns} ns",
+            "seed": self.seed,
+            "waveform": self.waveform,
+        }
+        lines = (f"\n  {name + ':':9} {value}" for name, value in details.items() if value is not None)
+        return f"{', '.join(place)}: {self.problem}{values}{''.join(lines)}"
+
+    def to_json(self) -> dict[str, Any]:
+        return {**asdict(self), "waveform": self.waveform and str(self.waveform), "message": str(self)}
+
+
+class MismatchError(AssertionError):
+    """Raised by a scoreboard, so that a cocotb test fails with the report as its message."""
+
+    def __init__(self, mismatch: Mismatch) -> None:
+        super().__init__(mismatch)
+        self.mismatch = mismatch
