@@ -1,0 +1,272 @@
+"""Jobs on local processes or on a Dask cluster. A lost worker costs only the job that it held."""
+
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from typing import IO, Any, Protocol, Self, TypeVar, cast
+
+from cubeshape.golden.errors import InputError, ToolError
+
+__all__ = ["Lost", "Workers", "core_count"]
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+MAX_WORKERS = 1024
+_ATTEMPTS = 3
+_CONNECT_SECONDS = 10
+_EMPTY_CLUSTER_SECONDS = 60
+# Ctrl-C ends a worker without a traceback. It finds the modules that its parent would find.
+_BOOT = (
+    "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_DFL); sys.path[:] = sys.argv[1:]; "
+    "from cubeshape.link.workers import _serve; _serve()"
+)
+
+
+@dataclass(frozen=True)
+class Lost:
+    """In place of a result: the job ended every worker that took it."""
+
+    reason: str
+
+
+def core_count() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Workers:
+    """A context manager for `count` local processes (default: one a core), or the cluster at `scheduler`.
+
+    With a count of 1, jobs run in this process unless `isolate` is set. Otherwise the function
+    must be importable, and jobs and results must pickle.
+    """
+
+    def __init__(
+        self, count: int | None = None, *, scheduler: str | None = None, isolate: bool = False
+    ) -> None:
+        if count is not None and not 1 <= count <= MAX_WORKERS:
+            raise InputError(f"{count} workers is out of range; give 1 to {MAX_WORKERS}")
+        if count is not None and scheduler is not None:
+            raise InputError("a cluster has its own workers; give a worker count or a scheduler, not both")
+        self._pool: _Pool | None = None
+        if scheduler is not None:
+            self._pool = _Cluster(scheduler)
+        elif (count := count or core_count()) > 1 or isolate:
+            self._pool = _Local(count)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if self._pool is not None:
+            self._pool.close()
+
+    def map(
+        self, function: Callable[[Job], Result], jobs: Iterable[Job]
+    ) -> Iterator[tuple[Job, Result | Lost]]:
+        """Each job with its result, as they finish. What `function` raises is raised here.
+
+        `jobs` is read only as workers come free, so a generator may look at the results so far.
+        """
+        pool, jobs = self._pool, iter(jobs)
+        if pool is None:
+            yield from ((job, function(job)) for job in jobs)
+            return
+        running: dict[Any, Job] = {}
+        while True:
+            for job in islice(jobs, max(pool.capacity() - len(running), 0)):
+                running[pool.submit(function, job)] = job
+            if not running:
+                return
+            for future in pool.wait(list(running)):
+                yield running.pop(future), pool.result(future)
+
+
+class _Pool(Protocol):
+    def capacity(self) -> int: ...
+    def submit(self, function: Callable[[Any], Any], job: Any) -> Any: ...
+    def wait(self, futures: list[Any]) -> Iterable[Any]: ...
+    def result(self, future: Any) -> Any: ...
+    def close(self) -> None: ...
+
+
+class _Local:
+    """ProcessPoolExecutor fails every job when one worker dies, and runs the user's script again."""
+
+    def __init__(self, count: int) -> None:
+        self._count = count
+        self._threads = ThreadPoolExecutor(count)
+        self._idle: queue.SimpleQueue[subprocess.Popen[bytes]] = queue.SimpleQueue()
+        self._started: list[subprocess.Popen[bytes]] = []
+        self._closed = False
+
+    def capacity(self) -> int:
+        return self._count
+
+    def submit(self, function: Callable[[Any], Any], job: Any) -> Any:
+        return self._threads.submit(self._call, pickle.dumps((function, job)))
+
+    def wait(self, futures: list[Any]) -> Iterable[Any]:
+        from concurrent.futures import FIRST_COMPLETED, wait
+
+        return wait(futures, return_when=FIRST_COMPLETED).done
+
+    def result(self, future: Any) -> Any:
+        return future.result()
+
+    def close(self) -> None:
+        self._closed = True
+        for process in self._started:
+            process.terminate()
+        self._threads.shutdown(cancel_futures=True)
+        for process in self._started:
+            _end(process)
+
+    def _call(self, request: bytes) -> Any:
+        for _ in range(_ATTEMPTS):
+            process = self._take()
+            if self._closed:
+                return Lost("the run was stopped")
+            try:
+                _send(cast(IO[bytes], process.stdin), request)
+                reply = pickle.load(cast(IO[bytes], process.stdout))
+            except (OSError, EOFError, pickle.UnpicklingError):
+                _end(process)
+                continue
+            self._idle.put(process)
+            raised, value = pickle.loads(reply)
+            if raised:
+                raise value
+            return value
+        return Lost(f"its worker died {_ATTEMPTS} times, last with status {process.returncode}")
+
+    def _take(self) -> subprocess.Popen[bytes]:
+        with suppress(queue.Empty):
+            return self._idle.get_nowait()
+        process = subprocess.Popen(
+            [sys.executable, "-c", _BOOT, *map(str, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **os.environ},
+        )
+        self._started.append(process)
+        return process
+
+
+def _send(stream: IO[bytes], message: bytes) -> None:
+    pickle.dump(message, stream)
+    stream.flush()
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    with suppress(OSError), process:
+        process.kill()
+    process.wait()
+
+
+def _serve() -> None:
+    """A worker's life: answer requests until the parent closes the pipe or dies."""
+    import traceback
+
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)  # what a job prints must not reach the pipe
+    with suppress(EOFError, BrokenPipeError), requests, replies:
+        while True:
+            request = pickle.load(requests)
+            try:
+                function, job = pickle.loads(request)
+                reply = pickle.dumps((False, function(job)))
+            except Exception as error:
+                error.add_note(traceback.format_exc())
+                reply = pickle.dumps((True, error))
+            _send(replies, reply)
+
+
+class _Cluster:
+    """Dask itself gives a lost worker's jobs to the others."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise ToolError("a scheduler needs Dask; run `pip install 'cubeshape[dask]'`") from None
+        self._dask, self._address = distributed, address
+        self._threads, self._counted = 0, float("-inf")
+        try:
+            if not address.rpartition(":")[2].isdecimal():
+                raise ValueError("the address has no port")
+            self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(
+                f"cannot reach a Dask scheduler at {address!r}: {error}; "
+                "give the address that `dask scheduler` prints, as tcp://HOST:PORT"
+            ) from None
+
+    def capacity(self) -> int:
+        return 2 * max(self._live_threads(), 1)  # one job waits behind each that runs
+
+    def submit(self, function: Callable[[Any], Any], job: Any) -> Any:
+        # Pickled here, so that Dask does not take a tuple or a list in the job for a task.
+        return self._ask(self._client.submit, _call_pickled, pickle.dumps((function, job)), pure=False)
+
+    def wait(self, futures: list[Any]) -> Iterable[Any]:
+        deadline = time.monotonic() + _EMPTY_CLUSTER_SECONDS
+        while time.monotonic() < deadline:
+            with suppress(TimeoutError):
+                return list(self._ask(self._dask.wait, futures, 1, "FIRST_COMPLETED").done)
+            if self._live_threads():
+                deadline = time.monotonic() + _EMPTY_CLUSTER_SECONDS
+        raise ToolError(
+            f"the cluster at {self._address} has had no worker for {_EMPTY_CLUSTER_SECONDS} s; "
+            f"start one with `dask worker {self._address}`"
+        )
+
+    def result(self, future: Any) -> Any:
+        try:
+            raised, value = self._ask(future.result)
+        except self._dask.KilledWorker:
+            return Lost("it ended every Dask worker that took it")
+        except ImportError as error:
+            raise ToolError(f"a Dask worker failed: {error}; install cubeshape on every worker") from None
+        if raised:
+            raise value
+        return value
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._client.close(timeout=_CONNECT_SECONDS)
+
+    def _live_threads(self) -> int:
+        if time.monotonic() > self._counted + 1:
+            self._threads, self._counted = sum(self._ask(self._client.nthreads).values()), time.monotonic()
+        return self._threads
+
+    def _ask(self, call: Callable[..., Any], *args: Any, **options: Any) -> Any:
+        from concurrent.futures import CancelledError
+
+        try:
+            if self._client.status == "running":
+                return call(*args, **options)
+        except TimeoutError:
+            raise
+        except (OSError, CancelledError):
+            pass
+        raise ToolError(f"lost the Dask scheduler at {self._address}; start it, then run this again")
+
+
+def _call_pickled(request: bytes) -> tuple[bool, Any]:
+    function, job = pickle.loads(request)
+    try:
+        return False, function(job)
+    except Exception as error:  # returned, to tell it from a failure of the cluster
+        return True, error
