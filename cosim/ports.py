@@ -16,7 +16,7 @@ from .tools import SIMULATORS
 if TYPE_CHECKING:
     from cubeshape.golden import Design
 
-ADAPTER = "cubeshape__adapter"
+ADAPTER = "cubeshape_cosim_adapter"
 READY = ("s_axis_tready", "m_axis_tready")
 _SIDEBANDS = ("m_axis_tuser", "m_axis_tlast")
 

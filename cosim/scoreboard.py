@@ -106,10 +106,11 @@ class Scoreboard:
         if not self.checked:
             self.fail("no beat was compared")
 
-    def fail(self, problem: str = Mismatch.problem, **details: Any) -> NoReturn:
-        """Raise a mismatch at the next output beat."""
+    def fail(self, problem: str = Mismatch.problem, *, beat: int | None = None, **details: Any) -> NoReturn:
+        """Raise a mismatch, by default at the next output beat."""
+        beat = self._beat if beat is None else beat
         raise MismatchError(
-            Mismatch(module=self._model.module, problem=problem, beat=self._beat, seed=self._seed, **details)
+            Mismatch(module=self._model.module, problem=problem, beat=beat, seed=self._seed, **details)
         )
 
     def _differs(self, expected: int, actual: int | str, words: tuple[int, ...]) -> NoReturn:

@@ -1,0 +1,51 @@
+"""A regression's jobs and their results."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..ports import Ports
+from ..settings import Settings
+from ..sources import Sources
+
+
+@dataclass(frozen=True)
+class Search:
+    """A design to make once, for all the jobs that share it."""
+
+    options: tuple[tuple[str, Any], ...]  # keywords of Design.create; `generator` is a file
+    timeout: float = field(compare=False)
+
+
+@dataclass(frozen=True)
+class OwnModule:
+    role: str
+    sources: Sources
+    ports: Ports
+    latency: int | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """One `verify`: of the folder `bundle`, of `module` against `design`, or of the design's own cores."""
+
+    name: str = field(compare=False)
+    # The text of a design file, so that a cluster needs no shared folder for it.
+    design: str | Search | None
+    bundle: Path | None
+    module: OwnModule | None
+    options: dict[str, Any]  # keywords of rtl.Options
+    settings: Settings
+    timeout: float
+
+
+@dataclass(frozen=True)
+class Result:
+    """`status` is passed, failed (a check) or error (no verdict: a crash, a time-out, bad input)."""
+
+    status: str
+    message: str = ""
+    seconds: float = 0.0
+    report: dict[str, Any] | None = None
+    waves: dict[str, bytes] = field(default_factory=dict)  # compressed VCD files by name
+    design: str | None = None  # what a Search found

@@ -1,0 +1,47 @@
+"""The options of a verification."""
+
+from dataclasses import dataclass
+
+from cubeshape.golden.errors import InputError
+from cubeshape.golden.files import PathLike
+
+from .tools import SIMULATORS
+
+MAX_BEATS = 1_000_000
+MAX_TIMEOUT = 86_400
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """`beats` random beats follow the directed ones. `timeout` is the seconds that the clock may stand.
+
+    A failure's waveform goes to the folder `waves`, or to the cache. `exhaustive`, `vectors` and
+    `shard` (k, n) add the compiled loop, which needs Verilator.
+    """
+
+    simulator: str = "icarus"
+    seed: int = 1
+    beats: int = 1000
+    timeout: float = 20
+    waves: PathLike | None = None
+    force: bool = False
+    exhaustive: bool = False
+    vectors: int | None = None
+    shard: tuple[int, int] | None = None
+
+    def __post_init__(self) -> None:
+        if self.simulator not in SIMULATORS:
+            raise InputError(f"unknown simulator {self.simulator!r}; choose {' or '.join(SIMULATORS)}")
+        limits = {"seed": (0, 2**63 - 1), "beats": (1, MAX_BEATS), "timeout": (1, MAX_TIMEOUT)}
+        for name, (lo, hi) in limits.items():
+            if not lo <= getattr(self, name) <= hi:
+                raise InputError(f"{name} is {getattr(self, name)}; give {lo} to {hi}")
+        if self.compiled_loop and self.simulator != "verilator":
+            raise InputError(
+                "--exhaustive, --vectors and --shard run a compiled loop; pass --sim verilator, "
+                "or --beats N for more random beats in Icarus"
+            )
+
+    @property
+    def compiled_loop(self) -> bool:
+        return self.exhaustive or self.vectors is not None or self.shard is not None
