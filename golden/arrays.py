@@ -30,3 +30,7 @@ def integers(values: ArrayLike, what: str, shape: tuple[int, ...]) -> Array:
     if array.dtype.kind == "f" and np.all((np.abs(array) < 2.0**63) & (array == np.floor(array))):
         return array.astype(np.int64)
     raise InputError(f"{what} must be integers of at most 64 bits, not {array.dtype}; round them first")
+
+
+def is_square(matrix: Matrix, size: int) -> bool:
+    return len(matrix) == size and all(len(row) == size for row in matrix)

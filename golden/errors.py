@@ -11,3 +11,8 @@ class InputError(CubeshapeError, ValueError):
 
 class ToolError(CubeshapeError, RuntimeError):
     """A simulator, compiler or optional package is missing or unusable."""
+
+
+def require(condition: object, message: str) -> None:
+    if not condition:
+        raise InputError(message)

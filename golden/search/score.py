@@ -1,0 +1,107 @@
+"""Judges candidate shapers by their own bit-exact output."""
+
+from collections.abc import Callable, Sequence
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from ..arrays import Array
+from ..codes import Code
+from ..datapath import BLOCK, Datapath, Op
+from ..paths import Shaper, shaper_path
+from ..peak import envelope_power, stacked_points
+from ..progress import Progress
+from ..stats import CCDF_LEVEL, layers_by_index
+
+S = TypeVar("S", bound=Shaper)
+
+# A score is in dB. PAPR alone would reward a higher average, so half of the tail counts in absolute terms.
+_POWER_WEIGHT = 0.5
+_PEAK_WEIGHT = 0.1
+_COST_WEIGHT = 0.04  # per doubling of the hardware: enough to break ties
+_BINS = 1024
+
+
+def hardware_cost(path: Datapath) -> int:
+    """Adder bits, with every product in canonical signed digits."""
+    sums = (node for node in path.nodes if node.op is Op.SUM)
+    return 1 + sum(
+        node.width * max(sum((abs(c) ^ 3 * abs(c)).bit_count() for c in node.coeffs) - 1, 0) for node in sums
+    )
+
+
+class Judge(Generic[S]):
+    """Scores shapers on the same inputs; lower is better."""
+
+    def __init__(self, code: Code, qam: int, rng: np.random.Generator, progress: Progress) -> None:
+        self._code, self._qam, self._rng, self._progress = code, qam, rng, progress
+        self._inputs: dict[tuple[bool, int], Array] = {}
+        self._scores: dict[tuple[S, int], float] = {}
+
+    def score(self, shaper: S, samples: int) -> float:
+        if (shaper, samples) not in self._scores:
+            self._scores[shaper, samples] = self._measure(shaper, samples)
+        return self._scores[shaper, samples]
+
+    def shortlist(self, shapers: Sequence[S], samples: int, keep: int, stage: str) -> list[S]:
+        distinct = list(dict.fromkeys(shapers))
+        for k, shaper in enumerate(distinct):
+            self.score(shaper, samples)
+            self._progress(stage, k + 1, len(distinct))
+        return sorted(distinct, key=lambda shaper: self.score(shaper, samples))[:keep]
+
+    def climb(
+        self, shapers: Sequence[S], vary: Callable[[S], S], samples: int, tries: int, stage: str
+    ) -> list[S]:
+        """Each shaper, and the best that `tries` random changes make of it."""
+        found = list(shapers)
+        for k, best in enumerate(shapers):
+            for attempt in range(tries):
+                best = min(best, vary(best), key=lambda shaper: self.score(shaper, samples))
+                self._progress(stage, k * tries + attempt + 1, len(shapers) * tries)
+            found.append(best)
+        return found
+
+    def _symbols(self, one_rail: bool, samples: int) -> Array:
+        if (one_rail, samples) not in self._inputs:
+            n, side = self._code.n, 1 << self._qam.bit_length() // 2
+            base, layers = side if one_rail else self._qam, samples // n
+            if base**n <= 2 * layers:
+                symbols = layers_by_index(base, n, 0, base**n)
+            else:
+                symbols = self._rng.integers(base, size=(n, layers), dtype=np.int16).T
+            self._inputs[one_rail, samples] = symbols * (side + 1) if one_rail else symbols
+        return self._inputs[one_rail, samples]
+
+    def _measure(self, shaper: S, samples: int) -> float:
+        code = self._code
+        path = shaper_path(shaper, code.n, self._qam, enumerate_ranges=False)
+        one_rail = shaper.separable and code.real_form is not None
+        points = stacked_points(path, self._symbols(one_rail, samples))
+        centre = points.mean(axis=1)
+        blocks = range(0, points.shape[1], BLOCK)
+        power = np.hstack([envelope_power(code, points[:, k : k + BLOCK], centre) for k in blocks])
+        mean, peak = power.mean(axis=1), power.max()
+        own, absolute = (_tail(power / unit, one_rail) for unit in (mean[:, None], 1.0))
+        levels = (
+            (1 - _POWER_WEIGHT) * np.log10(own)
+            + _POWER_WEIGHT * np.log10(absolute)
+            + _PEAK_WEIGHT * np.log10(peak)
+        )
+        return float(10 * levels + _COST_WEIGHT * np.log2(hardware_cost(path)))
+
+
+def _tail(power: Array, one_rail: bool) -> float:
+    """The pooled level near CCDF_LEVEL, averaged over half a decade to steady it."""
+    levels = CCDF_LEVEL * np.geomspace(0.55, 1.8, 9)
+    if not one_rail:
+        # A small sample says more about a level that enough of it exceeds.
+        ranks = (levels * max(power.size, 30 / CCDF_LEVEL)).astype(int).clip(max=power.size // 1000)
+        top = np.sort(np.partition(power.ravel(), -ranks[-1] - 1)[-ranks[-1] - 1 :])[::-1]
+        return float(top[ranks].mean())
+    # Both rails had the same input. They are independent, so convolving gives every pair of inputs.
+    step = power.max() / (_BINS - 1)
+    counts = np.array([np.bincount(row, minlength=_BINS) for row in (power / step + 0.5).astype(np.intp)])
+    pairs = np.fft.irfft(np.sum(np.fft.rfft(counts, 2 * _BINS) ** 2, axis=0)).clip(0)
+    above = np.cumsum(pairs[::-1]) / pairs.sum()
+    return float((2 * _BINS - 1 - np.searchsorted(above, levels)).mean() * step / 2)
