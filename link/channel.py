@@ -84,15 +84,7 @@ def threshold_snr_db(design: "Design", *, receivers: int | None = None, outage: 
     singular = np.linalg.svd(gains, compute_uv=False)
     gain = np.exp(np.quantile(2 * np.log(singular).mean(axis=1), outage))
     cell = design.tau.imag * np.exp(2 * np.linalg.slogdet(design.generator)[1] / design.n)
-    return 10 * math.log10(math.pi * math.e * design.n * mean_power(design) / (gain * cell))
-
-
-def mean_power(design: "Design") -> float:
-    """E|x|^2 over the entries of a codeword. Antenna r sends r of its n words times gamma."""
-    powers = np.array(design.stats.mean_power)
-    if design.gamma is not None:
-        powers *= 1 + np.arange(design.n) * (abs(design.gamma) ** 2 - 1) / design.n
-    return float(powers.mean())
+    return 10 * math.log10(math.pi * math.e * design.n * _mean_power(design) / (gain * cell))
 
 
 def receiver_count(design: "Design", receivers: int | None) -> int:
@@ -109,10 +101,14 @@ def check_snr(snr_db: float) -> None:
         raise InputError(f"an SNR of {snr_db:g} dB is out of range; give {lo} to {hi}")
 
 
+def _mean_power(design: "Design") -> float:
+    return float(np.mean(design.stats.mean_power))
+
+
 def _noise_power(design: "Design", snr_db: float) -> float:
     if snr_db != math.inf:
         check_snr(snr_db)
-    return mean_power(design) * math.pow(10, -snr_db / 10)
+    return _mean_power(design) * math.pow(10, -snr_db / 10)
 
 
 def _gaussian(rng: np.random.Generator, *shape: int) -> Array:

@@ -1,0 +1,247 @@
+"""The search for one codeword, from the cheapest means to the dearest.
+
+Both decoders search the lattice of |y - Hx|^2 + weight * energy(x). For `lattice` that is the MMSE
+metric itself. For `ml`, a codeword that beats the best so far lies within that one's |y - Hx|^2
+plus weight * the greatest energy, so the same search with that radius is exact.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cubeshape.golden.arrays import Array
+
+from .batched import Forest, new_forest, sow, sweep, trace
+from .codebook import Codebook, energy, is_valid
+from .depth_first import Tree, new_tree, plant, walk
+from .estimates import beam, box_cost, covers, sphere_cost, unit_balls
+from .jit import entry, kernel
+from .reduction import bkz_tour, lll, size_reduce, triangulate
+
+_DEPTH_FIRST_COST = 6  # a node of `walk`, in nodes of `sweep`
+_TOURS = 12
+# A least regularisation, against the basis's mean power: it keeps a singular channel in range.
+_FLOOR = 1e-20
+
+
+class Work(NamedTuple):
+    """One thread's memory."""
+
+    vectors: Array  # the lattice's basis and the target, as rows
+    natural: Array  # those made triangular, still a vector for each coordinate...
+    order: Array  # ...in this order
+    basis: Array  # those reduced
+    transform: Array
+    bounds: Array
+    balls: Array
+    scratch: Array
+    values: Array
+    point: Array  # a candidate
+    best: Array
+    radius: Array  # [squared radius that holds every better candidate, weight of the energy]
+    tree: Tree
+    forest: Forest
+
+
+def new_work(m: int, size: int, book: Codebook) -> Work:
+    natural, basis, transform = np.zeros((3, m + 1, m))
+    bounds, point, best = np.zeros((3, m))
+    return Work(
+        *(np.zeros((m + 1, size + m)), natural, np.zeros(m + 1, np.intp), basis, transform, bounds),
+        *(np.array(unit_balls(m)), np.zeros(m + 1), np.zeros(len(book.program), np.int64), point, best),
+        *(np.zeros(2), new_tree(m), new_forest(m)),
+    )
+
+
+@entry
+def search_words(
+    code: Array,
+    book: Codebook,
+    gains: Array,
+    received: Array,
+    weight: float,
+    budget: int,
+    work: Work,
+    results: Array,
+) -> None:
+    """Row w of `results` becomes word w's coordinates, then its nodes, then 1 if it was stopped.
+
+    `code` is complex (m + 1, time, antenna): the codeword of each coordinate, then that of the centre.
+    """
+    m = len(code) - 1
+    for word in range(len(received)):
+        _pose(code, book, gains[word], received[word], weight, work)
+        nodes, proved = _search(work, book, budget)
+        for j in range(m):
+            results[word, j] = work.best[j]
+        results[word, m], results[word, m + 1] = nodes, not proved
+
+
+@kernel
+def _pose(code: Array, book: Codebook, gains: Array, received: Array, weight: float, work: Work) -> None:
+    """Fill in the real basis: the channel's response to each coordinate, and then its energy."""
+    vectors, m, size = work.vectors, len(code) - 1, len(book.lo)
+    slots, receivers = received.shape
+    prior, power = 2 * slots * receivers, 0.0
+    for j in range(m + 1):
+        for i in range(vectors.shape[1]):
+            vectors[j, i] = 0.0
+        for t in range(slots):
+            for antenna in range(code.shape[2]):
+                if code[j, t, antenna] != 0:
+                    for r in range(receivers):
+                        value = code[j, t, antenna] * gains[r, antenna]
+                        vectors[j, 2 * (t * receivers + r)] += value.real
+                        vectors[j, 2 * (t * receivers + r) + 1] += value.imag
+                        power += (j < m) * (value.real**2 + value.imag**2)
+    for t in range(slots):
+        for r in range(receivers):
+            vectors[m, 2 * (t * receivers + r)] += received[t, r].real
+            vectors[m, 2 * (t * receivers + r) + 1] += received[t, r].imag
+    weight = max(weight, _FLOOR * power / m if power > 0 else 1.0)
+    for start in range(0, m, size):
+        for j in range(size):
+            work.best[start + j] = book.example[j]
+            for i in range(size):
+                entry = vectors[start + j, prior + start + i] = math.sqrt(weight) * book.whiten[i, j]
+                vectors[m, prior + start + i] += entry * book.centre[j]
+    work.radius[0], work.radius[1] = math.inf, weight
+
+
+@kernel
+def _search(work: Work, book: Codebook, budget: int) -> tuple[int, bool]:
+    """Leave the best point found in `work.best`. Returns the nodes, and whether none is better."""
+    basis, transform, m = work.basis, work.transform, len(work.best)
+    # Layers stay together where only a whole one can be checked.
+    triangulate(
+        work.vectors, work.natural, work.order, work.scratch, len(book.lo) if len(book.program) else m
+    )
+    nodes, proved = _search_natural(work, book, max(min(budget, 256 + m * m), m))
+    if proved or nodes >= budget:
+        return nodes, proved
+    for k in range(m + 1):
+        for j in range(m):
+            basis[k, j], transform[k, j] = work.natural[k, j], j == work.order[k]
+    lll(basis, transform, np.intp(0), m, 0.99)
+
+    # Narrow beams find the closest point long before a full search could prove it to be the closest.
+    width, tours, reducing, likely = 8.0, 0, 0, False
+    while nodes < budget:
+        radius, left = work.radius[0], budget - nodes
+        cost = sphere_cost(basis, work.balls, radius)
+        planned = min(cost, left, math.inf if likely else 8 * width * m)
+        if tours < _TOURS and 8 * _DEPTH_FIRST_COST * (reducing + 4 * m * m) < planned and cost < 20 * left:
+            reducing += bkz_tour(basis, transform, work.tree, work.scratch, min(10 + 2 * tours, m // 2))
+            tours += 1
+            continue
+        if book.bounded:
+            _plant_natural(work, book)
+            in_box = box_cost(work.natural, work.tree, work.balls, radius, book.bits, work.scratch)
+            if _DEPTH_FIRST_COST * in_box < cost and in_box <= min(left, 8 * width * m):
+                more, proved = _search_natural(work, book, left)
+                return nodes + more, proved
+            likely &= _DEPTH_FIRST_COST * in_box >= cost or in_box > left
+        if cost > planned and (likely or 10 * nodes > budget):
+            break  # the proof is out of reach, and a wider beam is unlikely to change the answer
+        beam(basis, work.balls, width if cost > planned else math.inf, work.bounds)
+        more, finished = _search_reduced(work, book, left)
+        nodes += more
+        if finished and covers(work.bounds, work.radius[0], 1.0):
+            return nodes, True
+        likely = covers(work.bounds, work.radius[0], 0.1)
+        width *= 4
+    return nodes, False
+
+
+@kernel
+def _plant_natural(work: Work, book: Codebook) -> None:
+    tree, m, size = work.tree, len(work.best), len(book.lo)
+    plant(tree, work.natural, np.intp(0), m, np.bool_(False))
+    if book.bounded:
+        for k in range(m):
+            tree.lo[k], tree.hi[k] = book.lo[work.order[k] % size], book.hi[work.order[k] % size]
+            tree.pause[k] |= len(book.program) > 0 and k % size == 0
+
+
+@kernel
+def _search_natural(work: Work, book: Codebook, limit: int) -> tuple[int, bool]:
+    """Depth first in the code's own coordinates, where the codebook cuts whole branches."""
+    tree, m = work.tree, len(work.best)
+    _plant_natural(work, book)
+    k, enter, nodes = m - 1, np.bool_(True), 0
+    while True:
+        k, more = walk(tree, work.natural, np.intp(0), m, k, enter, work.radius[0], limit - nodes)
+        nodes += more
+        if not 0 <= k < m:
+            return nodes, k == m
+        for j in range(k, m):
+            work.point[work.order[j]] = tree.z[j]
+        if k == 0:
+            _offer(work, book, tree.distance[0])
+        enter = (
+            k > 0 and energy(book, work.point, k) < math.inf and is_valid(book, work.point, k, work.values)
+        )
+        k -= enter
+
+
+@kernel
+def _search_reduced(work: Work, book: Codebook, limit: int) -> tuple[int, bool]:
+    """The reduced basis within `work.bounds`. Returns the nodes, and whether it came to the end."""
+    basis, transform, z, m = work.basis, work.transform, work.scratch, len(work.best)
+    for k in range(m + 1):
+        size_reduce(basis, transform, k)
+    sow(work.forest, basis)
+    z[m], level, nodes = -1.0, m, 0
+    while True:
+        level, more = sweep(work.forest, work.bounds, work.radius[0], level, limit - nodes)
+        nodes += more
+        if level != 0:
+            return nodes, level > m
+        level += 1
+        for leaf in range(work.forest.count[0]):
+            if work.forest.distance[0, leaf] * work.forest.weight[m] > 1.001 * work.radius[0]:
+                continue
+            trace(work.forest, leaf, z)
+            nodes += m
+            distance = 0.0
+            for j in range(m):
+                work.point[j] = _combine(z, transform, j, np.intp(0))
+                if (
+                    book.bounded
+                    and not book.lo[j % len(book.lo)] <= work.point[j] <= book.hi[j % len(book.lo)]
+                ):
+                    break
+                distance += _combine(z, basis, j, j) ** 2
+            else:
+                _offer(work, book, distance)
+
+
+@kernel
+def _combine(z: Array, rows: Array, column: int, first: int) -> float:
+    total = 0.0
+    for k in range(first, len(rows)):
+        total += z[k] * rows[k, column]
+    return total
+
+
+@kernel
+def _offer(work: Work, book: Codebook, distance: float) -> None:
+    """Keep `work.point` if it is allowed and beats the best so far."""
+    m, size = len(work.best), len(book.lo)
+    if book.bounded:
+        for start in range(0, m, size):
+            headroom = -energy(book, work.point, start)
+            if headroom == -math.inf:
+                return
+            for pair in range(size // 2):
+                headroom += book.ceiling[pair]
+            distance += work.radius[1] * headroom
+    if distance >= work.radius[0]:
+        return
+    for start in range(0, m, size):
+        if not is_valid(book, work.point, start, work.values):
+            return
+    work.radius[0] = distance
+    for j in range(m):
+        work.best[j] = work.point[j]
