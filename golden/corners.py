@@ -56,6 +56,8 @@ def _corners_of(nodes: Sequence[Node], k: int) -> Iterator[Corner]:
         yield Corner("extremes", k, k, node.hi, -1, 0, slack)
     if node.op not in (Op.SHIFT, Op.WRAP, Op.NEGATIVE):
         return
+    if node.op is Op.WRAP and node.hi - node.lo + 1 < 1 << node.const:
+        return  # it only drops bits that carry nothing
     operand = nodes[node.args[0]]
     modulus = 0 if node.op is Op.NEGATIVE else 1 << node.const
     edge = modulus // 2 if node.op is Op.WRAP and node.signed else 0
@@ -80,13 +82,13 @@ def nearest(
     goals: Sequence[Corner],
     sample: Callable[[int], Array],
     rng: np.random.Generator,
+    limits: tuple[int, int] | None,
     *,
     through: Callable[[Array], Array] = lambda rows: rows,
-    climb: bool = True,
 ) -> Array:
     """One row for each corner: the best of `sample(count)`, improved a field at a time.
 
-    `through` turns rows into the datapath's inputs.
+    Fields stay within `limits`; without limits, rows stay as sampled. `through` turns rows into the datapath's inputs.
     """
     cost = sum((len(node.args) + 6) * (_WIDE if node.dtype == object else 1) for node in datapath.nodes)
     count = min(max(_WORK // cost, 256), 8192)
@@ -102,7 +104,9 @@ def nearest(
         if not len(open_goals):
             break
         pool = sample(count)
-        if climb:
-            kept = rng.random(pool.shape) > 1.5 / pool.shape[1]
-            pool = np.where(kept, best[rng.choice(open_goals, count)], pool)
+        if limits is not None:
+            parents = best[rng.choice(open_goals, count)]
+            nudged = np.clip(parents + rng.integers(-2, 3, pool.shape), *limits)
+            changed = rng.random(pool.shape) < 1.5 / pool.shape[1]
+            pool = np.where(changed, np.where(rng.integers(2, size=(count, 1)), nudged, pool), parents)
     return best

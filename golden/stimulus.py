@@ -52,13 +52,12 @@ def directed(design: "Design", role: str, *, seed: int = 1) -> Array:
 
     The unshaper's include invalid points. The transmitter's are whole codewords.
     """
-    layout(design, role)
     rng = np.random.default_rng([seed, 0])
     datapath = design.datapath(role)
     if role == "unshaper":
         return _directed_points(design, datapath, rng)
     goals = corners(datapath)
-    found = nearest(datapath, goals, _layer_sampler(design, rng), rng)
+    found = nearest(datapath, goals, _layer_sampler(design, rng), rng, (0, design.qam - 1))
     patterns = np.concatenate([_patterns(design), _table_rows(datapath, found, design, role, rng)])
     if _group(design, role) == 1:
         return _distinct(np.concatenate([patterns, found]))
@@ -97,17 +96,20 @@ def _directed_points(design: "Design", datapath: Datapath, rng: np.random.Genera
     bits = design.point_field_bits
     goals = corners(datapath)
     layers = _layer_sampler(design, rng)
-    valid = nearest(datapath, goals, layers, rng, through=lambda rows: _images(design, rows))
+    valid = nearest(
+        datapath, goals, layers, rng, (0, design.qam - 1), through=lambda rows: _images(design, rows)
+    )
     valid = _images(design, _distinct(np.concatenate([_patterns(design)[:3], valid])))
     # One check among many raises `invalid`, so a fault in it shows only beside the valid points.
-    beside = nearest(
-        datapath, goals, lambda count: _stepped(_images(design, layers(count)), rng), rng, climb=False
-    )
+    beside = nearest(datapath, goals, lambda count: _stepped(_images(design, layers(count)), rng), rng, None)
     fields = valid.shape[1]
     flips = (np.eye(fields, dtype=np.int64)[:, None] << np.arange(bits)[:, None]).reshape(-1, fields)
     flipped = valid[rng.integers(len(valid), size=len(flips))] ^ flips
-    ends = np.array([-(1 << (bits - 1)), (1 << (bits - 1)) - 1, 0, -1])
-    anywhere = nearest(datapath, goals, lambda count: random_inputs(design, "unshaper", count, rng), rng)
+    lo, hi = -(1 << (bits - 1)), (1 << (bits - 1)) - 1
+    ends = np.array([lo, hi, 0, -1])
+    anywhere = nearest(
+        datapath, goals, lambda count: random_inputs(design, "unshaper", count, rng), rng, (lo, hi)
+    )
     parts = [valid[:3], np.repeat(ends[:, None], fields, 1), valid, beside, flipped, anywhere]
     rows = _wrapped(np.concatenate(parts), bits)
     rows = _distinct(np.concatenate([rows, _table_rows(datapath, rows, design, "unshaper", rng)]))
