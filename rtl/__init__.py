@@ -1,1 +1,7 @@
-"""Amaranth components and Verilog export."""
+"""Hardware from the golden model's datapaths. The Amaranth components are in `cubeshape.rtl.component`."""
+
+from .core import Core, build
+from .options import Options
+from .plan import Estimate, estimate
+
+__all__ = ["Core", "Estimate", "Options", "build", "estimate"]

@@ -1,0 +1,96 @@
+"""The stream logic around a pipeline. `advance` moves everything; it is None where nothing ever stalls."""
+
+from collections.abc import Mapping
+
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.lib import stream
+
+from .sections import Sections, load
+
+
+def add_gather(
+    sections: Sections, source: stream.Interface, width: int, layers: int, advance: Value | None
+) -> tuple[Value, Value]:
+    """Register the input, and hold it until a whole codeword can follow without a gap: (valid, data).
+
+    A beat moves on whenever there is a hole ahead of it, so the chain never refuses one by itself.
+    """
+    part = sections.add("gather", "Input register" if layers == 1 else "Gather the layers of a codeword")
+    full = sections.control("gather_full", layers, "which gather_data hold a beat")
+    if layers == 1:
+        launch, moves = sections.wire(part, "launch", full, "a beat enters the pipeline"), [advance]
+    else:
+        beat = sections.control("burst_beat", (layers - 1).bit_length(), "the layer that is launched")
+        launch = sections.wire(part, "launch", full.all() | beat.any(), "a layer enters the pipeline")
+        _count(part, beat, layers, _both(advance, launch))
+        moves = [
+            sections.wire(part, f"gather_move{k}", _both(advance, launch | ~full[k:].all()))
+            for k in range(layers)
+        ]
+    valid, data = source.valid, source.payload[:width]
+    for k, move in enumerate(moves):
+        register = sections.data(f"gather_data{k}", width)
+        load(part, register, data, move)
+        load(part, full[k], valid, move)
+        valid, data = full[k], register
+    return launch, data
+
+
+def add_valid_chain(sections: Sections, launch: Value, depth: int, advance: Value | None) -> list[Value]:
+    """For stages 0 to `depth`, whether the stage holds a beat."""
+    if not depth:
+        return [launch]
+    part = sections.add("valid", "Which stages hold a beat")
+    in_flight = sections.control("in_flight", depth, "bit k is for stage k + 1")
+    load(part, in_flight, Cat(launch, in_flight[:-1]), advance)
+    return [launch, *in_flight]
+
+
+def add_slots(
+    sections: Sections, words: Mapping[str, Value], n: int, valid: Value, advance: Value | None
+) -> tuple[list[Value], Value]:
+    """From the words at their `slot_lags`, the fields of a time slot and its tlast, one stage later."""
+    part = sections.add("slots", "Time slots: antenna r sends its gamma word in the slots before r")
+    slot = sections.control("slot", (n - 1).bit_length())
+    _count(part, slot, n, _both(advance, valid))
+    fields = []
+    for r in range(n):
+        for rail in "iq":
+            word = words[f"ant{r}_{rail}"]
+            if r:
+                word = Mux(slot < r, words[f"ant{r}_gamma_{rail}"], word)
+            fields.append(sections.data(f"slot_ant{r}_{rail}", len(word)))
+            load(part, fields[-1], word, advance)
+    last = sections.data("slot_last", 1)
+    load(part, last, slot == n - 1, advance)
+    return fields, last
+
+
+def add_exit(
+    sections: Sections, sink: stream.Interface, valid: Value, data: Value, advance: Signal | None
+) -> tuple[Module, Signal]:
+    """The output register. With back-pressure, a skid register behind it lets `advance` be a register too."""
+    part = sections.add("exit", "Output register" if advance is None else "Output register and skid buffer")
+    result = sections.wire(part, "result", data)
+    out = sections.control("out_data", len(data), "changes only for a valid beat, so it is never unknown")
+    if advance is None:
+        part.d.sync += sink.valid.eq(valid)
+        load(part, out, result, valid)
+        return part, out
+    skid = sections.data("skid_data", len(data), "holds a beat while advance is low")
+    free = sections.wire(part, "out_free", sink.ready | ~sink.valid)
+    waiting = sections.wire(part, "waiting", valid | ~advance, "a beat is ready for the output register")
+    load(part, skid, result, advance)
+    part.d.sync += advance.eq(free | ~waiting)
+    load(part, sink.valid, waiting, free)
+    load(part, out, Mux(advance, result, skid), free & waiting)
+    return part, out
+
+
+def _both(advance: Value | None, condition: Value) -> Value:
+    return condition if advance is None else advance & condition
+
+
+def _count(part: Module, counter: Signal, period: int, enable: Value) -> None:
+    following = counter + 1 if period.bit_count() == 1 else Mux(counter == period - 1, 0, counter + 1)
+    load(part, counter, following, enable)
