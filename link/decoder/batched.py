@@ -11,9 +11,10 @@ import numpy as np
 
 from cubeshape.golden.arrays import Array
 
-from .jit import LANES, kernel, subtract_lanes
+from .jit import LANES, inlined, kernel, subtract_lanes
 
-BATCH = 128
+BATCH = 256
+_USUAL = 4  # hardly any node has more children
 _MARGIN = 1.001
 _FAR = np.float32(1 << 24)  # single precision counts exactly up to here
 
@@ -39,8 +40,8 @@ def new_forest(m: int) -> Forest:
     start = np.cumsum([0, *sizes])
     rows = np.zeros(start[-1] + LANES, np.float32)
     rows = rows[-rows.ctypes.data % (4 * LANES) // 4 :]  # on a cache line
-    z, distance, centre, following = np.zeros((4, m + 1, BATCH + 2), np.float32)
-    parent, left = np.zeros((2, m + 1, BATCH + 2), np.uint32)
+    z, distance, centre, following = np.zeros((4, m + 1, BATCH + _USUAL), np.float32)
+    parent, left = np.zeros((2, m + 1, BATCH + _USUAL), np.uint32)
     count, cursor = np.zeros((2, m + 1), np.intp)
     return Forest(rows, start, count, cursor, parent, z, distance, centre, following, left, np.zeros(m + 1))
 
@@ -97,7 +98,7 @@ def _width(k: int) -> int:
     return (k + LANES - 1) & -LANES
 
 
-@kernel
+@inlined
 def _count_children(forest: Forest, k: int, bound: float) -> None:
     distance, centre, following, left = forest.distance[k], forest.centre[k], forest.next[k], forest.left[k]
     room, stretch = np.float32(bound), np.float32(1 / forest.weight[k - 1])
@@ -110,7 +111,7 @@ def _count_children(forest: Forest, k: int, bound: float) -> None:
     forest.cursor[k] = 0
 
 
-@kernel
+@inlined
 def _list_children(forest: Forest, k: int) -> int:
     """Fill the batch below with (parent, coefficient), from the cursor on."""
     following, left, parent, z = forest.next[k], forest.left[k], forest.parent[k - 1], forest.z[k - 1]
@@ -118,10 +119,10 @@ def _list_children(forest: Forest, k: int) -> int:
     count, full, one = np.uintp(0), np.uintp(BATCH), np.uintp(1)
     while i < stop:
         children = np.uintp(left[i])
-        # Two are written whether they exist or not: nearly every node has 0, 1 or 2 children.
-        parent[count] = parent[count + one] = i
-        z[count], z[count + one] = following[i], following[i] + np.float32(1)
-        if children > 2 or count + children > full:
+        first = following[i]
+        for j in range(np.uintp(_USUAL)):  # written whether they exist or not, which spares a branch
+            parent[count + j], z[count + j] = i, first + np.float32(j)
+        if children > _USUAL or count + children > full:
             taken = min(children, full - count)
             for j in range(taken):
                 parent[count + j], z[count + j] = i, following[i] + j
@@ -136,7 +137,7 @@ def _list_children(forest: Forest, k: int) -> int:
     return int(np.intp(count))
 
 
-@kernel
+@inlined
 def _fill(forest: Forest, k: int, count: int) -> None:
     """The distances and centres of a listed batch."""
     parent, z, distance, centre = forest.parent[k], forest.z[k], forest.distance[k], forest.centre[k]

@@ -18,8 +18,8 @@ class Codebook(NamedTuple):
 
     bounded: bool  # False for the whole lattice
     centre: Array
-    whiten: Array  # (2n, 2n); each pair of whiten @ (layer - centre) has a mean power of 1...
-    ceiling: Array  # ...and at most this power
+    whiten: Array  # (2n, 2n); each pair of whiten @ (layer - centre) has a mean power of 1
+    ceiling: Array  # the greatest power of each such pair, or of each single value
     lo: Array
     hi: Array
     bits: float  # log2 of the number of layers
@@ -54,28 +54,29 @@ def _wrapped(value: int) -> int:
 
 
 @kernel
-def energy(book: Codebook, point: Array, start: int) -> float:
-    """The whitened power of the layer at point[start:], or infinity if no codeword is so far out."""
-    size = len(book.lo)
+def headroom(book: Codebook, point: Array, start: int, weights: Array) -> float:
+    """sum(weight * (ceiling - power)) for the layer at point[start:]; infinite if it is out of bounds."""
+    size, count = len(book.lo), len(book.ceiling)
     for j in range(size):
         if not book.lo[j] <= point[start + j] <= book.hi[j]:
             return np.inf
-    total = 0.0
-    for pair in range(size // 2):
-        re = im = 0.0
-        for j in range(size):
-            offset = point[start + j] - book.centre[j]
-            re += book.whiten[2 * pair, j] * offset
-            im += book.whiten[2 * pair + 1, j] * offset
-        if re * re + im * im > book.ceiling[pair]:
+    total, span = 0.0, size // count
+    for k in range(count):
+        room = book.ceiling[k]
+        for row in range(k * span, (k + 1) * span):
+            value = 0.0
+            for j in range(size):
+                value += book.whiten[row, j] * (point[start + j] - book.centre[j])
+            room -= value * value
+        if room < 0:
             return np.inf
-        total += re * re + im * im
+        total += weights[start + k * span] * room
     return total
 
 
 @kernel
 def is_valid(book: Codebook, point: Array, start: int, values: Array) -> bool:
-    """The unshaper's verdict on a layer of finite `energy`. `values` has room for every node."""
+    """The unshaper's verdict on a layer of finite `headroom`. `values` has room for every node."""
     for row in range(len(book.rejected)):
         for j in range(len(book.lo)):
             if book.rejected[row, j] != point[start + j]:

@@ -1,5 +1,6 @@
 """A design as the search sees it: the codeword of each coordinate, and the codebook."""
 
+import math
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from cubeshape.golden import Design
 
 _ROUNDING = 1 + 1e-9
+_MAX_RAIL_INPUTS = 1 << 20
 
 
 class Lattice(NamedTuple):
@@ -23,51 +25,67 @@ class Lattice(NamedTuple):
 
 
 def whole_lattice(centre: Array, whiten: Array) -> Codebook:
-    size = len(centre)
-    nothing = np.zeros((0, size), np.int64)
-    ones = np.ones(size)
+    ones, nothing = np.ones(len(centre)), np.zeros((0, len(centre)), np.int64)
     return Codebook(False, centre, whiten, ones, ones, ones, 0.0, np.rint(centre), nothing, nothing, nothing)
 
 
 @lru_cache(maxsize=16)
 def lattice_of(design: "Design", bounded: bool) -> Lattice:
-    n, layers, tau = design.n, design.layers, design.tau
-    pairs = np.kron(np.eye(n), [1, tau])  # coordinates -> complex points
+    n, layers = design.n, design.layers
+    pairs = np.kron(np.eye(n), [1, design.tau])  # coordinates -> complex points
     response = design.generator @ pairs
-    centre = coordinates(design.centre, tau).ravel()
+    centre = coordinates(design.centre, design.tau).ravel()
     code = np.zeros((layers, 2 * n, layers, n), complex)
     for layer, antenna in np.ndindex(layers, n):
         turn = design.gamma if design.gamma is not None and antenna + layer >= n else 1
         code[layer, :, (antenna + layer) % layers, antenna] = response[antenna] * turn
-    code = code.reshape(-1, layers, n)
-    code = np.concatenate([code, [np.tensordot(np.tile(centre, layers), code, 1)]])
+    flat = code.reshape(-1, layers, n)
+    flat = np.concatenate([flat, [np.tensordot(np.tile(centre, layers), flat, 1)]])
 
     # Without shaping the points are white. With it, the antennas' signals are.
     if design.method == "none":
         labels = design.shape(np.repeat(np.arange(design.qam)[:, None], n, axis=1))
-        power = np.abs(labels @ [1, tau] - design.centre) ** 2
+        power = np.abs(labels @ [1, design.tau] - design.centre) ** 2
         white, mean, peak = pairs, power.mean(axis=0), power.max(axis=0)
     else:
-        white, mean, peak = response, np.array(design.stats.mean_power), design.stats.peak.amplitude**2
+        real_form = design.lattice.real_form
+        white = response if real_form is None else real_form @ pairs
+        mean, peak = np.array(design.stats.mean_power), design.stats.peak.amplitude**2
     white = white / np.sqrt(mean)[:, None]
     book = whole_lattice(centre, np.stack([white.real, white.imag], axis=1).reshape(2 * n, 2 * n))
     if not bounded:
-        return Lattice(code, book)
+        return Lattice(flat, book)
 
     shaper = design.datapath("shaper")
     outputs = [shaper.nodes[k] for k in shaper.outputs.values()]
-    lo, hi = np.array([node.lo for node in outputs], float), np.array([node.hi for node in outputs], float)
+    square = _rail_ceilings(design, book)
     book = book._replace(
         bounded=True,
-        ceiling=_ROUNDING * peak / mean,
-        lo=lo,
-        hi=hi,
+        ceiling=_ROUNDING * (peak / mean if square is None else square),
+        lo=np.array([node.lo for node in outputs], float),
+        hi=np.array([node.hi for node in outputs], float),
         bits=float(n * design.symbol_bits),
         example=design.shape(np.zeros((1, n), int)).ravel().astype(float),
     )
-    if np.prod(hi - lo + 1) == float(design.inputs):  # the ranges say everything
-        return Lattice(code, book)
+    if math.prod(node.hi - node.lo + 1 for node in outputs) == design.inputs:  # the ranges say everything
+        return Lattice(flat, book)
     tables = compile_flag(design.datapath("unshaper"))
     if tables is None:
-        return Lattice(code, book, checked=False)
-    return Lattice(code, book._replace(program=tables[0], operands=tables[1]))
+        return Lattice(flat, book, checked=False)
+    return Lattice(flat, book._replace(program=tables[0], operands=tables[1]))
+
+
+def _rail_ceilings(design: "Design", book: Codebook) -> Array | None:
+    """A ceiling for I and one for Q, where they separate: a square is tighter than its disc."""
+    side = math.isqrt(design.qam)
+    if not design.rails or book.whiten[::2, 1::2].any() or book.whiten[1::2, ::2].any():
+        return None
+    if design.method == "none":
+        halves = np.repeat(np.arange(side)[:, None], design.n, axis=1)
+    elif side**design.n <= _MAX_RAIL_INPUTS:
+        halves = np.indices((side,) * design.n).reshape(design.n, -1).T
+    else:
+        return None
+    points = design.shape(halves * (side + 1)).reshape(len(halves), -1)
+    ceilings: Array = (((points - book.centre) @ book.whiten.T) ** 2).max(axis=0)
+    return ceilings

@@ -102,7 +102,6 @@ def _shorten(basis: Array, transform: Array, k: int, j: int) -> None:
 @kernel
 def _swap(basis: Array, transform: Array, k: int) -> None:
     """Exchange vectors k - 1 and k, and restore the triangle by a reflection."""
-    basis[k - 1, k] = 0.0
     _exchange(basis, k - 1, k, k + 1)
     _exchange(transform, k - 1, k, transform.shape[1])
     a, b = np.uintp(k - 1), np.uintp(k)
@@ -111,6 +110,7 @@ def _swap(basis: Array, transform: Array, k: int) -> None:
     for i in range(a, np.uintp(len(basis))):
         x, y = basis[i, a], basis[i, b]
         basis[i, a], basis[i, b] = cos * x + sin * y, sin * x - cos * y
+    basis[a, b] = 0.0
 
 
 @kernel

@@ -8,14 +8,51 @@ import numpy as np
 
 from cubeshape.golden.arrays import Array
 
+from .batched import new_forest
 from .codebook import Codebook
+from .ellipsoid import smallest, typical_share
 from .lattices import lattice_of, whole_lattice
 from .search import new_work, search_words
 
 if TYPE_CHECKING:
     from cubeshape.golden import Design
 
+_FIRST_BUDGET = 10**5
+_GROWTH = 30
 _REJECTION_ROUNDS = 200
+# A result is a row of coordinates, then these.
+_NODES, _STOPPED = -2, -1
+
+
+class _Searcher:
+    """One thread's searches of one code."""
+
+    def __init__(self, code: Array, book: Codebook, samples: int, noise_power: float) -> None:
+        self.code, self.book, self.noise_power = code, book, noise_power
+        self.m = len(code) - 1
+        self._memory = new_work(self.m, 2 * samples, book), new_forest(self.m)
+
+    def closest(self, gains: Array, received: Array, budget: int) -> Array:
+        rows = np.zeros((len(received), self.m + 2), np.int64)
+        rows[:, : self.m] = np.resize(self.book.example, self.m)
+        if not self.book.bounded:
+            return self._improve(rows, gains, received, self.noise_power, budget)
+        share = typical_share(self.book, 1 - gains.shape[1] / gains.shape[2])
+        limit = min(_FIRST_BUDGET, budget)
+        self._improve(rows, gains, received, share * self.noise_power, limit)
+        while limit < budget and len(hard := np.flatnonzero(rows[:, _STOPPED])):
+            limit = min(limit * _GROWTH, budget)
+            part, heard = rows[hard], (gains[hard], received[hard])
+            # The MMSE weight is the quickest to find a good codeword, but the slowest to prove it.
+            self._improve(part, *heard, self.noise_power, limit // 10)
+            weights = smallest(self.code, self.book, *heard, part[:, : self.m])
+            rows[hard] = self._improve(part, *heard, weights, limit)
+        return rows
+
+    def _improve(self, rows: Array, gains: Array, received: Array, weights: Array | float, budget: int) -> Array:
+        every = np.full((len(rows), len(self.book.ceiling) * self.m // len(self.book.lo)), weights, float)
+        search_words(self.code, self.book, gains, received, every, budget, *self._memory, rows)
+        return rows
 
 
 def decode_words(
@@ -23,64 +60,19 @@ def decode_words(
 ) -> Array:
     """A row for each word: its coordinates, the nodes, and 1 if the search was stopped."""
     code, book, checked = lattice_of(design, ml)
-    weight = noise_power * (_ml_share(book, design.n, gains.shape[1]) if ml else 1)
-    rows = _run(code, book, gains, received, weight, budget, threads)
-    if checked:
-        return rows
-
-    # The kernel cannot tell codewords of so wide a datapath: strike out its wrong answers, and ask again.
-    size = 2 * design.n
-    for word, row in enumerate(rows):
-        known = book
-        for _ in range(_REJECTION_ROUNDS):
-            layers = row[:-2].reshape(-1, size)
-            symbols, valid = design.unshape(layers.reshape(-1, design.n, 2))
-            if valid.all() or row[-1]:
-                break
-            known, spent = known._replace(rejected=np.vstack([known.rejected, layers[~valid]])), row[-2]
-            row[:] = _run(code, known, gains[[word]], received[[word]], weight, max(budget - spent, 1), 1)[0]
-            row[-2] += spent
-        else:
-            row[-1] = 1
-        if row[-1]:
-            row[:-2] = design.shape(symbols).ravel()
-    return rows
-
-
-def search_lattice(basis: Array, target: Array, budget: int) -> Array:
-    """One such row for a real lattice, posed as a code with one antenna and no regularisation."""
-    m = len(basis)
-    code = np.vstack([basis, np.zeros_like(target)]).astype(complex)[:, :, None]
-    book = whole_lattice(np.zeros(m), np.zeros((m, m)))
-    gains, received = np.ones((1, 1, 1), complex), target.astype(complex)[None, :, None]
-    row: Array = _run(code, book, gains, received, 0.0, budget, 1)[0]
-    return row
-
-
-def _ml_share(book: Codebook, n: int, receivers: int) -> float:
-    """The share of the MMSE weight that gives `ml` about the smallest ellipsoid to search.
-
-    A weight shrinks it where the channel is weak, and widens it by the room between the mean energy
-    and the greatest.
-    """
-    weak, room = max(1 - receivers / n, 0.1), book.ceiling.mean() - 1
-    return float(min(1, weak / max((1 - weak) * room, 1e-9)))
-
-
-def _run(
-    code: Array, book: Codebook, gains: Array, received: Array, weight: float, budget: int, threads: int
-) -> Array:
     count, slots, receivers = received.shape
-    m = len(code) - 1
-    rows = np.empty((count, m + 2), np.int64)
-    step = max(1, min(int(2 ** (13 - m / 5)), -(-count // threads)))
+    rows = np.empty((count, len(code) + 1), np.int64)
+    step = max(1, min(int(2 ** (13 - (len(code) - 1) / 5)), -(-count // threads))) if checked else 1
     starts, leave = iter(range(0, count, step)), threading.Event()
 
     def serve() -> None:
-        work = new_work(m, 2 * slots * receivers, book)
+        searcher = _Searcher(code, book, slots * receivers, noise_power)
         for start in starts:
             part = slice(start, start + step)
-            search_words(code, book, gains[part], received[part], float(weight), budget, work, rows[part])
+            if checked:
+                rows[part] = searcher.closest(gains[part], received[part], budget)
+            else:
+                rows[part] = _by_rejection(design, searcher, gains[part], received[part], budget)
             if leave.is_set():
                 return
 
@@ -94,3 +86,30 @@ def _run(
         finally:
             leave.set()
     return rows
+
+
+def search_lattice(basis: Array, target: Array, budget: int) -> Array:
+    """One such row for a real lattice, posed as a code with one antenna and no regularisation."""
+    m = len(basis)
+    code = np.vstack([basis, np.zeros_like(target)]).astype(complex)[:, :, None]
+    searcher = _Searcher(code, whole_lattice(np.zeros(m), np.zeros((m, m))), len(target), 0.0)
+    row: Array = searcher.closest(np.ones((1, 1, 1), complex), target.astype(complex)[None, :, None], budget)[0]
+    return row
+
+
+def _by_rejection(design: "Design", searcher: _Searcher, gains: Array, received: Array, budget: int) -> Array:
+    """One word, where the datapath is too wide for the kernel: strike out wrong answers, and ask again."""
+    rejected, spent = searcher.book.rejected[:0], 0
+    for _ in range(_REJECTION_ROUNDS):
+        searcher.book = searcher.book._replace(rejected=rejected)
+        row: Array = searcher.closest(gains, received, max(budget - spent, 1))[0]
+        spent = row[_NODES] = spent + int(row[_NODES])
+        layers = row[:_NODES].reshape(-1, design.n, 2)
+        symbols, valid = design.unshape(layers)
+        if valid.all():
+            return row
+        if row[_STOPPED]:
+            break
+        rejected = np.vstack([rejected, layers[~valid].reshape(-1, 2 * design.n)])
+    row[:_NODES], row[_STOPPED] = design.shape(symbols).ravel(), 1
+    return row

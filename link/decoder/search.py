@@ -1,8 +1,7 @@
 """The search for one codeword, from the cheapest means to the dearest.
 
-Both decoders search the lattice of |y - Hx|^2 + weight * energy(x). For `lattice` that is the MMSE
-metric itself. For `ml`, a codeword that beats the best so far lies within that one's |y - Hx|^2
-plus weight * the greatest energy, so the same search with that radius is exact.
+Both decoders search the lattice of |y - Hx|^2 + sum(weight * power(x)). For `lattice` that is the
+MMSE metric itself. For `ml` it bounds the codewords that could win: see ellipsoid.py.
 """
 
 import math
@@ -12,11 +11,11 @@ import numpy as np
 
 from cubeshape.golden.arrays import Array
 
-from .batched import Forest, new_forest, sow, sweep, trace
-from .codebook import Codebook, energy, is_valid
+from .batched import Forest, sow, sweep, trace
+from .codebook import Codebook, headroom, is_valid
 from .depth_first import Tree, new_tree, plant, walk
 from .estimates import beam, box_cost, covers, sphere_cost, unit_balls
-from .jit import entry, kernel
+from .jit import entry, inlined, kernel
 from .reduction import bkz_tour, lll, size_reduce, triangulate
 
 _DEPTH_FIRST_COST = 6  # a node of `walk`, in nodes of `sweep`
@@ -39,18 +38,18 @@ class Work(NamedTuple):
     values: Array
     point: Array  # a candidate
     best: Array
-    radius: Array  # [squared radius that holds every better candidate, weight of the energy]
+    weights: Array  # for each whitened value
+    radius: Array  # one element: the squared radius that holds every better candidate
     tree: Tree
-    forest: Forest
 
 
 def new_work(m: int, size: int, book: Codebook) -> Work:
     natural, basis, transform = np.zeros((3, m + 1, m))
-    bounds, point, best = np.zeros((3, m))
+    bounds, point, best, weights = np.zeros((4, m))
     return Work(
         *(np.zeros((m + 1, size + m)), natural, np.zeros(m + 1, np.intp), basis, transform, bounds),
         *(np.array(unit_balls(m)), np.zeros(m + 1), np.zeros(len(book.program), np.int64), point, best),
-        *(np.zeros(2), new_tree(m), new_forest(m)),
+        *(weights, np.zeros(1), new_tree(m)),
     )
 
 
@@ -60,28 +59,41 @@ def search_words(
     book: Codebook,
     gains: Array,
     received: Array,
-    weight: float,
+    weights: Array,
     budget: int,
     work: Work,
-    results: Array,
+    forest: Forest,
+    rows: Array,
 ) -> None:
-    """Row w of `results` becomes word w's coordinates, then its nodes, then 1 if it was stopped.
+    """Improve each row: a word's best coordinates so far, the nodes spent, and 1 unless it is proved.
 
     `code` is complex (m + 1, time, antenna): the codeword of each coordinate, then that of the centre.
     """
     m = len(code) - 1
-    for word in range(len(received)):
-        _pose(code, book, gains[word], received[word], weight, work)
-        nodes, proved = _search(work, book, budget)
+    span = m // weights.shape[1]
+    # Layers stay together where only a whole one can be checked.
+    group = len(book.lo) if len(book.program) else m
+    for word in range(len(rows)):
         for j in range(m):
-            results[word, j] = work.best[j]
-        results[word, m], results[word, m + 1] = nodes, not proved
+            work.weights[j] = weights[word, j // span]
+            work.best[j] = work.point[j] = rows[word, j]
+        _pose(code, book, gains[word], received[word], work.weights, work.vectors)
+        triangulate(work.vectors, work.natural, work.order, work.scratch, group)
+        for k in range(m):
+            work.scratch[k] = work.point[work.order[k]]
+        work.radius[0] = math.inf
+        _offer(work, book, _distance(work.scratch, work.natural))
+        nodes, proved = _search(work, forest, book, budget - rows[word, m])
+        for j in range(m):
+            rows[word, j] = work.best[j]
+        rows[word, m] += nodes
+        rows[word, m + 1] = not proved
 
 
 @kernel
-def _pose(code: Array, book: Codebook, gains: Array, received: Array, weight: float, work: Work) -> None:
-    """Fill in the real basis: the channel's response to each coordinate, and then its energy."""
-    vectors, m, size = work.vectors, len(code) - 1, len(book.lo)
+def _pose(code: Array, book: Codebook, gains: Array, received: Array, weights: Array, vectors: Array) -> None:
+    """Fill in the basis: the channel's response to each coordinate, then its whitened values."""
+    m, size = len(code) - 1, len(book.lo)
     slots, receivers = received.shape
     prior, power = 2 * slots * receivers, 0.0
     for j in range(m + 1):
@@ -99,24 +111,19 @@ def _pose(code: Array, book: Codebook, gains: Array, received: Array, weight: fl
         for r in range(receivers):
             vectors[m, 2 * (t * receivers + r)] += received[t, r].real
             vectors[m, 2 * (t * receivers + r) + 1] += received[t, r].imag
-    weight = max(weight, _FLOOR * power / m if power > 0 else 1.0)
     for start in range(0, m, size):
-        for j in range(size):
-            work.best[start + j] = book.example[j]
-            for i in range(size):
-                entry = vectors[start + j, prior + start + i] = math.sqrt(weight) * book.whiten[i, j]
-                vectors[m, prior + start + i] += entry * book.centre[j]
-    work.radius[0], work.radius[1] = math.inf, weight
+        for i in range(size):
+            weights[start + i] = max(weights[start + i], _FLOOR * power / m if power > 0 else 1.0)
+            root = math.sqrt(weights[start + i])
+            for j in range(size):
+                vectors[start + j, prior + start + i] = root * book.whiten[i, j]
+                vectors[m, prior + start + i] += root * book.whiten[i, j] * book.centre[j]
 
 
-@kernel
-def _search(work: Work, book: Codebook, budget: int) -> tuple[int, bool]:
+@inlined
+def _search(work: Work, forest: Forest, book: Codebook, budget: int) -> tuple[int, bool]:
     """Leave the best point found in `work.best`. Returns the nodes, and whether none is better."""
     basis, transform, m = work.basis, work.transform, len(work.best)
-    # Layers stay together where only a whole one can be checked.
-    triangulate(
-        work.vectors, work.natural, work.order, work.scratch, len(book.lo) if len(book.program) else m
-    )
     nodes, proved = _search_natural(work, book, max(min(budget, 256 + m * m), m))
     if proved or nodes >= budget:
         return nodes, proved
@@ -145,7 +152,7 @@ def _search(work: Work, book: Codebook, budget: int) -> tuple[int, bool]:
         if cost > planned and (likely or 10 * nodes > budget):
             break  # the proof is out of reach, and a wider beam is unlikely to change the answer
         beam(basis, work.balls, width if cost > planned else math.inf, work.bounds)
-        more, finished = _search_reduced(work, book, left)
+        more, finished = _search_reduced(work, forest, book, left)
         nodes += more
         if finished and covers(work.bounds, work.radius[0], 1.0):
             return nodes, True
@@ -180,48 +187,53 @@ def _search_natural(work: Work, book: Codebook, limit: int) -> tuple[int, bool]:
         if k == 0:
             _offer(work, book, tree.distance[0])
         enter = (
-            k > 0 and energy(book, work.point, k) < math.inf and is_valid(book, work.point, k, work.values)
+            k > 0 and headroom(book, work.point, k, work.weights) < math.inf and is_valid(book, work.point, k, work.values)
         )
         k -= enter
 
 
 @kernel
-def _search_reduced(work: Work, book: Codebook, limit: int) -> tuple[int, bool]:
+def _search_reduced(work: Work, forest: Forest, book: Codebook, limit: int) -> tuple[int, bool]:
     """The reduced basis within `work.bounds`. Returns the nodes, and whether it came to the end."""
     basis, transform, z, m = work.basis, work.transform, work.scratch, len(work.best)
     for k in range(m + 1):
         size_reduce(basis, transform, k)
-    sow(work.forest, basis)
-    z[m], level, nodes = -1.0, m, 0
+    sow(forest, basis)
+    level, nodes, size = m, 0, len(book.lo)
     while True:
-        level, more = sweep(work.forest, work.bounds, work.radius[0], level, limit - nodes)
+        level, more = sweep(forest, work.bounds, work.radius[0], level, limit - nodes)
         nodes += more
         if level != 0:
             return nodes, level > m
         level += 1
-        for leaf in range(work.forest.count[0]):
-            if work.forest.distance[0, leaf] * work.forest.weight[m] > 1.001 * work.radius[0]:
+        for leaf in range(forest.count[0]):
+            if forest.distance[0, leaf] * forest.weight[m] > 1.001 * work.radius[0]:
                 continue
-            trace(work.forest, leaf, z)
+            trace(forest, leaf, z)
             nodes += m
-            distance = 0.0
             for j in range(m):
-                work.point[j] = _combine(z, transform, j, np.intp(0))
-                if (
-                    book.bounded
-                    and not book.lo[j % len(book.lo)] <= work.point[j] <= book.hi[j % len(book.lo)]
-                ):
+                work.point[j] = _combine(z, transform, j)
+                if book.bounded and not book.lo[j % size] <= work.point[j] <= book.hi[j % size]:
                     break
-                distance += _combine(z, basis, j, j) ** 2
             else:
-                _offer(work, book, distance)
+                _offer(work, book, _distance(z, basis))
 
 
 @kernel
-def _combine(z: Array, rows: Array, column: int, first: int) -> float:
-    total = 0.0
-    for k in range(first, len(rows)):
+def _combine(z: Array, rows: Array, column: int) -> float:
+    """An entry of z @ vectors - target."""
+    m = len(rows) - 1
+    total = -float(rows[m, column])
+    for k in range(m):
         total += z[k] * rows[k, column]
+    return total
+
+
+@kernel
+def _distance(z: Array, basis: Array) -> float:
+    total = 0.0
+    for j in range(len(basis) - 1):
+        total += _combine(z, basis, j) ** 2
     return total
 
 
@@ -231,12 +243,7 @@ def _offer(work: Work, book: Codebook, distance: float) -> None:
     m, size = len(work.best), len(book.lo)
     if book.bounded:
         for start in range(0, m, size):
-            headroom = -energy(book, work.point, start)
-            if headroom == -math.inf:
-                return
-            for pair in range(size // 2):
-                headroom += book.ceiling[pair]
-            distance += work.radius[1] * headroom
+            distance += headroom(book, work.point, start, work.weights)
     if distance >= work.radius[0]:
         return
     for start in range(0, m, size):
