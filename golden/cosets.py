@@ -3,45 +3,38 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from . import hexagon as hexagonal
 from .arrays import Matrix, is_square
-from .division import CHUNK_BITS, RECIPROCAL_BITS, chunks, floor_div, floor_div_multiples
+from .box import Box
+from .division import CHUNK_BITS, chunks, floor_div
 from .errors import InputError, require
 from .graph import Graph, Value, dot, join, product
 from .hexagon import Hexagon
 from .labels import halves
 from .lifting import lanes
+from .modulus import Modulus
 from .normal_forms import determinant, hermite, identity, invariant_factors, inverse, multiply, transpose
 
 if TYPE_CHECKING:
     from .design import Design
 
-CENTRE_FRAC = 8
-HALF = Fraction(1, 2)
-
-
-def _times(matrix: Matrix, vector: Sequence[int]) -> list[int]:
-    return [sum(a * v for a, v in zip(row, vector, strict=True)) for row in matrix]
-
 
 @dataclass(frozen=True)
 class Cosets:
-    """The cell is Q [-1/2, 1/2)^M, or a product of hexagons, around centre / 2**CENTRE_FRAC.
+    """With `rails`, Q is n x n and serves I and Q alike; otherwise it is 2n x 2n.
 
-    With `rails`, Q is n x n and serves I and Q alike; otherwise it is 2n x 2n. Cosets are indexed
-    through the Hermite form, or, given the U of Q = U D V as `smith`, through the Smith form.
+    Cosets are indexed through the Hermite form or, given the U of Q = U D V as `smith`, through the
+    Smith form. The member that is sent lies in the `box`, or in the `hexagon` if there is one.
     """
 
     qam: int
     rails: bool
-    modulus: Matrix
-    centre: tuple[int, ...]
-    smith: Matrix | None = None
+    modulus: Modulus
+    box: Box | None = None
     hexagon: Hexagon | None = None
+    smith: Matrix | None = None
 
     @property
     def separable(self) -> bool:
@@ -49,102 +42,82 @@ class Cosets:
 
     @property
     def index_bits(self) -> int:
-        return len(self.modulus) * (self.qam.bit_length() // 2)
+        return len(self.modulus.matrix) * (self.qam.bit_length() // 2)
 
     @cached_property
     def triangle(self) -> Matrix:
-        return hermite(self.modulus)
+        return hermite(self.modulus.matrix)
 
     @cached_property
     def radices(self) -> tuple[int, ...]:
         if self.smith:
-            return invariant_factors(self.modulus)
+            return invariant_factors(self.modulus.matrix)
         return tuple(row[k] for k, row in enumerate(self.triangle))
 
     @cached_property
-    def _inverse(self) -> tuple[Matrix, int]:
-        return inverse(self.modulus)
-
-    @cached_property
-    def _origin(self) -> list[Fraction]:
-        """The cell coordinates of the lattice's origin."""
-        adjugate, volume = self._inverse
-        return [Fraction(-v, volume << CENTRE_FRAC) for v in _times(adjugate, self.centre)]
-
-    @cached_property
-    def _chunk_leaders(self) -> list[list[int]]:
-        """The leader that one unit of each chunk of each digit stands for."""
+    def chunk_leaders(self) -> Matrix:
+        """The coset leader that one unit of each chunk of each digit stands for."""
         leaders, top = [], (1 << self.index_bits) - 1
         for radix, unit in zip(
-            self.radices, transpose(self.smith or identity(len(self.modulus))), strict=True
+            self.radices, transpose(self.smith or identity(len(self.radices))), strict=True
         ):
-            leaders += [
-                [v << bit for v in unit] for bit in range(0, min(top, radix - 1).bit_length(), CHUNK_BITS)
-            ]
+            places = range(0, min(top, radix - 1).bit_length(), CHUNK_BITS)
+            leaders += [tuple(v << place for v in unit) for place in places]
             top //= radix
-        return leaders
+        return tuple(leaders)
 
     def check(self, n: int, qam: int) -> None:
         size = n if self.rails else 2 * n
-        require(
-            self.qam == qam and is_square(self.modulus, size) and len(self.centre) == size,
-            "Q has the wrong size",
-        )
-        require(all(abs(v) < 1 << 32 for row in self.modulus for v in row), "an entry of Q is out of range")
-        require(abs(determinant(self.modulus)) >> self.index_bits, "Q has fewer cosets than there are inputs")
+        require(self.qam == qam, "its cosets are for another QAM size")
+        self.modulus.check(size, 1 << self.index_bits)
         if self.smith is not None:
             require(is_square(self.smith, size) and abs(determinant(self.smith)) == 1, "U is not unimodular")
-            rows = zip(multiply(inverse(self.smith)[0], self.modulus), self.radices, strict=True)
-            require(
-                all(v % radix == 0 for row, radix in rows for v in row), "U does not belong to Q's Smith form"
-            )
+            rows = zip(multiply(inverse(self.smith)[0], self.modulus.matrix), self.radices, strict=True)
+            require(all(v % radix == 0 for row, radix in rows for v in row), "U is not of Q's Smith form")
+        require(bool(self.box) != bool(self.hexagon), "it needs either a box or a hexagon")
+        if self.box:
+            self.box.check(size)
         if self.hexagon:
-            self.hexagon.check(size)
-            require(not self.rails and self.hexagon_error() < HALF, "the hexagon's precision is too low")
+            require(not self.rails, "a hexagon needs both rails")
+            self.hexagon.check(self.modulus, self.chunk_leaders)
 
     def shape(self, g: Graph, symbols: Sequence[Value]) -> list[Value]:
-        bits = self.qam.bit_length() - 1
-        indices = (
-            [join(half, bits // 2) for half in halves(g, symbols, self.qam)]
-            if self.rails
-            else [join(symbols, bits)]
-        )
+        bits = (self.qam.bit_length() - 1) >> self.rails
+        parts = halves(g, symbols, self.qam) if self.rails else [symbols]
         points = []
-        for index, lane, (_, names) in zip(
-            indices, self._suffixes, lanes([*symbols] * 2, self.rails), strict=True
-        ):
-            index = g.sum(index, f"index{lane}")
+        for part, lane, (_, names) in zip(parts, self._lanes, lanes([*symbols] * 2, self.rails), strict=True):
+            index = g.sum(join(part, bits), f"index{lane}")
             digits = self._digits(g, index, lane)
-            points += (
-                self._in_hexagons(g, digits, names) if self.hexagon else self._in_box(g, digits, names, lane)
-            )
+            pieces = [
+                chunk for k, digit in enumerate(digits) for chunk in chunks(g, digit, f"digit{k}{lane}")
+            ]
+            if self.hexagon:
+                points += self.hexagon.reduce(g, self.modulus, self.chunk_leaders, pieces, names)
+            elif self.box:
+                whole = index if self.radices.count(1) == len(self.radices) - 1 else None
+                points += self.box.reduce(g, self.modulus, self.chunk_leaders, pieces, whole, names)
             g.tighten([index])
         return points
 
     def unshape(self, g: Graph, points: Sequence[Value]) -> tuple[list[Value], list[Value]]:
-        n, bits = len(points) // 2, self.qam.bit_length() - 1
+        n, bits = len(points) // 2, (self.qam.bit_length() - 1) >> self.rails
         fields, flags = [], []
-        for (point, names), lane in zip(lanes(points, self.rails), self._suffixes, strict=True):
-            digits = self._digits_of(g, point, lane)
-            index = g.sum(
-                dot((math.prod(self.radices[:k]) for k in range(len(digits))), digits), f"index{lane}"
-            )
+        for (point, names), lane in zip(lanes(points, self.rails), self._lanes, strict=True):
+            weights = [math.prod(self.radices[:k]) for k in range(len(point))]
+            index = g.sum(dot(weights, self._digits_of(g, point, lane)), f"index{lane}")
             flags.append(g.negative((1 << self.index_bits) - 1 - index, f"unused_coset{lane}"))
             stem = "bits" if self.rails else "symbol"
-            fields.append(g.fields(index, bits >> self.rails, [f"{stem}{k}{lane}" for k in range(n)]))
-            if not self.hexagon:
-                adjugate, volume = self._inverse
-                for row, origin, name in zip(adjugate, self._origin, names, strict=True):
-                    place = g.sum(dot(row, point) + math.floor((origin + HALF) * volume), f"cell{name}")
-                    flags += g.outside(place, 0, volume - 1, f"cell{name}")
-        symbols = [join(parts, bits // 2) for parts in zip(*fields, strict=True)]
+            fields.append(g.fields(index, bits, [f"{stem}{k}{lane}" for k in range(n)]))
+            if self.box:
+                flags += self.box.outside(g, self.modulus, point, names)
+        symbols = [join(parts, bits) for parts in zip(*fields, strict=True)]
         if self.hexagon:  # which member of a coset is sent is known only by shaping again
-            for k, (sent, point_k) in enumerate(zip(self.shape(g, symbols), points, strict=True)):
-                flags += g.outside(g.sum(sent - point_k, f"miss{k}"), 0, 0, f"miss{k}")
+            for k, (sent, given) in enumerate(zip(self.shape(g, symbols), points, strict=True)):
+                flags += g.outside(g.sum(sent - given, f"miss{k}"), 0, 0, f"miss{k}")
         return symbols, flags
 
     @property
-    def _suffixes(self) -> tuple[str, ...]:
+    def _lanes(self) -> tuple[str, ...]:
         return ("_i", "_q") if self.rails else ("",)
 
     def _digits(self, g: Graph, index: Value, lane: str) -> list[Value]:
@@ -184,92 +157,6 @@ class Cosets:
             x = [v - quotient * c for v, c in zip(x, below, strict=True)]
         return digits
 
-    def _chunks(self, g: Graph, digits: list[Value], lane: str) -> list[Value]:
-        """The chunks that `_chunk_leaders` describes."""
-        return [chunk for k, digit in enumerate(digits) for chunk in chunks(g, digit, f"digit{k}{lane}")]
-
-    def _range(self, k: int, reach: Fraction) -> tuple[int, int]:
-        centre = Fraction(self.centre[k], 1 << CENTRE_FRAC)
-        return min(math.ceil(centre - reach), -1), max(math.floor(centre + reach), 0)
-
-    def _in_box(self, g: Graph, digits: list[Value], names: list[str], lane: str) -> list[Value]:
-        """point = s - Q floor(Q^-1 (s - centre) + 1/2), the floor being the exact one."""
-        adjugate, volume = self._inverse
-        ranges = [self._range(k, HALF * sum(map(abs, row))) for k, row in enumerate(self.modulus)]
-        period = 2 << max(max(-lo - 1, hi) for lo, hi in ranges).bit_length()
-
-        def near(leader: Sequence[int]) -> list[int]:
-            # A step of period Q changes neither the coset nor the bits that the point keeps.
-            steps = [(v + period * volume // 2) // (period * volume) for v in _times(adjugate, leader)]
-            return [v - period * w for v, w in zip(leader, _times(self.modulus, steps), strict=True)]
-
-        offsets = [math.floor((origin + HALF) * volume) for origin in self._origin]
-        labels = [f"gamma{name}" for name in names]
-        used = [digit for digit in digits if digit.terms]
-        if len(used) == 1 and self.index_bits <= RECIPROCAL_BITS:
-            unit = near(self._chunk_leaders[0])
-            leader = [used[0] * v for v in unit]
-            forms = list(zip(_times(adjugate, unit), offsets, strict=True))
-            gamma = floor_div_multiples(g, used[0], forms, volume, labels)
-        else:
-            leader = product(
-                transpose(tuple(tuple(near(v)) for v in self._chunk_leaders)), self._chunks(g, digits, lane)
-            )
-            places = zip(product(adjugate, leader), offsets, labels, strict=True)
-            gamma = [floor_div(g, place + offset, volume, label) for place, offset, label in places]
-        rows = zip(leader, product(self.modulus, gamma), ranges, names, strict=True)
-        return [g.wrap(s - step, lo, hi, f"point{name}") for s, step, (lo, hi), name in rows]
-
-    def _cell_terms(self) -> list[list[Fraction]]:
-        """For each cell coordinate, in ulps of its sum: the weight of every chunk, then the constant."""
-        assert self.hexagon
-        (adjugate, volume), one = self._inverse, 1 << self.hexagon.sum_frac
-        columns = [_times(adjugate, leader) for leader in self._chunk_leaders]
-        return [
-            [*(Fraction(column[k] % volume * one, volume) for column in columns), origin % 1 * one]
-            for k, origin in enumerate(self._origin)
-        ]
-
-    def cell_errors(self) -> list[Fraction]:
-        """How far each rounded cell coordinate can be from the exact one."""
-        assert self.hexagon
-        bounds = []
-        for *weights, const in self._cell_terms():
-            errors = [(math.floor(w + HALF) - w) * ((1 << CHUNK_BITS) - 1) for w in weights]
-            worst = max(sum(e for e in errors if e > 0), -sum(e for e in errors if e < 0))
-            worst += abs(math.floor(const + HALF) - const)
-            bounds.append(Fraction(worst) / (1 << self.hexagon.sum_frac) + HALF / (1 << self.hexagon.frac))
-        return bounds
-
-    def hexagon_error(self) -> Fraction:
-        """How far Q t + centre can be from the lattice point. Below 1/2, rounding finds that point."""
-        errors = self.cell_errors()
-        return max(
-            sum((abs(q) * e for q, e in zip(row, errors, strict=True)), Fraction(0)) for row in self.modulus
-        )
-
-    def _in_hexagons(self, g: Graph, digits: list[Value], names: list[str]) -> list[Value]:
-        assert self.hexagon
-        frac, one = self.hexagon.frac, 1 << self.hexagon.sum_frac
-        inputs = [*self._chunks(g, digits, ""), Value({}, 1)]
-        t = []
-        for terms, name in zip(self._cell_terms(), names, strict=True):
-            total = dot(((math.floor(w + HALF) + one // 2) % one - one // 2 for w in terms), inputs)
-            drop = self.hexagon.sum_frac - frac
-            whole = g.floor(total + (1 << drop >> 1), drop, f"cell{name}_all", frac=self.hexagon.sum_frac)
-            t.append(g.wrap(whole, -(1 << frac - 1), (1 << frac - 1) - 1, f"cell{name}", frac=frac))
-        t = hexagonal.fold(g, t, frac)
-        pruning, points = self.hexagon.pruning, []
-        choice = hexagonal.prune(g, t, frac, pruning) if pruning else None
-        for k, (row, name) in enumerate(zip(self.modulus, names, strict=True)):
-            total = dot(row, t) * (1 << CENTRE_FRAC) + (self.centre[k] << frac)
-            nearest = g.round(total, frac + CENTRE_FRAC, f"member{name}_all")
-            point = g.wrap(nearest, *self._range(k, hexagonal.reach(row) + HALF), f"member{name}")
-            if choice:
-                point += g.table(choice, 0, _times(tuple(hexagonal.moves(len(t) // 2)), row), f"step{name}")
-            points.append(g.sum(point, f"point{name}"))
-        return points
-
 
 def operation_counts(design: "Design") -> dict[str, int]:
     """Integer multiplications per layer, counted as the paper does: one for each entry other than 0 and +-1."""
@@ -283,7 +170,7 @@ def operation_counts(design: "Design") -> dict[str, int]:
         return (1 + shaper.rails) * sum(abs(v) > 1 for row in matrix for v in row)
 
     indexing = products(shaper.smith) if shaper.smith else 0
-    reduction = products(inverse(shaper.modulus)[0]) + products(shaper.modulus)
+    reduction = products(shaper.modulus.adjugate) + products(shaper.modulus.matrix)
     decoding = inverse(shaper.smith)[0] if shaper.smith else shaper.triangle
     return {
         "indexing": indexing,

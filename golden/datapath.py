@@ -112,20 +112,30 @@ def run(nodes: Sequence[Node], given: Mapping[int, Array], wanted: Sequence[int]
         if k in last_use and k not in given:
             for arg in nodes[k].args:
                 last_use.setdefault(arg, k)
-    values = {k: column.astype(nodes[k].dtype) for k, column in given.items()}
-    rows = len(next(iter(values.values())))
+    values = {k: _Column(column.astype(nodes[k].dtype)) for k, column in given.items()}
+    rows = len(next(iter(given.values())))
     for k in sorted(last_use.keys() - given.keys()):
         node = nodes[k]
-        values[k] = _apply(node, [values[arg] for arg in node.args], rows).astype(node.dtype, copy=False)
+        args = [values[arg] for arg in node.args]
+        result = _sum(node, args, rows) if node.op is Op.SUM else _apply(node, [arg.own for arg in args])
+        values[k] = _Column(result.astype(node.dtype, copy=False))
         for arg in node.args:
             if last_use[arg] == k:
                 values.pop(arg, None)
-    return [values[k] for k in wanted]
+    return [values[k].own for k in wanted]
 
 
-def _apply(node: Node, args: list[Array], rows: int) -> Array:
-    if node.op is Op.SUM:
-        return _sum(node, args, rows)
+class _Column(dict[np.dtype[Any], Array]):
+    """A node's values, converted at most once to each type that its users work in."""
+
+    def __init__(self, own: Array) -> None:
+        self.own = own
+
+    def __missing__(self, dtype: np.dtype[Any]) -> Array:
+        return self.setdefault(dtype, self.own.astype(dtype, copy=False))
+
+
+def _apply(node: Node, args: list[Array]) -> Array:
     a = args[0]
     result: Array
     if node.op is Op.SHIFT:
@@ -147,18 +157,22 @@ def _apply(node: Node, args: list[Array], rows: int) -> Array:
     return result
 
 
-def _sum(node: Node, args: list[Array], rows: int) -> Array:
+def _sum(node: Node, args: list[_Column], rows: int) -> Array:
     # The result fits its type, so the products may wrap: the sum is right modulo 2**bits.
-    dtype = np.dtype(object) if any(arg.dtype == object for arg in args) else node.dtype
-    half = 1 << (8 * dtype.itemsize - 1)
-    const, *coeffs = (
-        c if dtype == object else (c + half) % (2 * half) - half for c in (node.const, *node.coeffs)
-    )
-    total = np.full(rows, const, dtype)
-    for coeff, arg in zip(coeffs, args, strict=True):
-        term = arg.astype(dtype, copy=False)
+    dtype, coeffs = node.dtype, (node.const, *node.coeffs)
+    if dtype.hasobject or any(arg.own.dtype.hasobject for arg in args):
+        dtype = np.dtype(object)
+    else:
+        half = 1 << (8 * dtype.itemsize - 1)
+        coeffs = tuple((c + half) % (2 * half) - half for c in coeffs)
+    if not args:
+        return np.full(rows, node.const, dtype)
+    total = args[0][dtype] * coeffs[1]
+    for coeff, arg in zip(coeffs[2:], args[1:], strict=True):
         if coeff == -1:
-            total -= term
+            total -= arg[dtype]
         else:
-            total += term if coeff == 1 else term * coeff
+            total += arg[dtype] if coeff == 1 else arg[dtype] * coeff
+    if coeffs[0]:
+        total += coeffs[0]
     return total

@@ -5,13 +5,16 @@ t = Q^-1 (point - centre) are needed only modulo 1, and only roughly: whichever 
 the rounded t falls, the point that is sent is in the right coset. Words stay short at any size.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from .arrays import Matrix, is_square
+from .division import CHUNK_BITS
 from .errors import require
 from .graph import Graph, Value, dot
+from .modulus import CENTRE_FRAC, HALF, Modulus, times
 
 # The corners of the cell, in the antenna's basis, and the steps to the six cells around it.
 CORNERS = tuple(
@@ -40,8 +43,10 @@ class Hexagon:
     frac: int
     pruning: Pruning | None = None
 
-    def check(self, size: int) -> None:
-        require(2 <= self.frac <= self.sum_frac <= 48, "the hexagon's precision is out of range")
+    def check(self, modulus: Modulus, leaders: Matrix) -> None:
+        size = len(modulus.matrix)
+        require(2 <= self.frac <= self.sum_frac <= 64, "the hexagon's precision is out of range")
+        require(self.finds_the_point(modulus, leaders), "the hexagon's precision is too low")
         if self.pruning:
             response = self.pruning.response
             require(
@@ -50,6 +55,51 @@ class Hexagon:
                 and 0 <= self.pruning.drop <= 20,
                 "its pruning table is malformed",
             )
+
+    def errors(self, modulus: Modulus, leaders: Matrix) -> list[Fraction]:
+        """How far each rounded cell coordinate can be from the exact one."""
+        bounds = []
+        for *weights, const in self._terms(modulus, leaders):
+            errors = [(math.floor(w + HALF) - w) * ((1 << CHUNK_BITS) - 1) for w in weights]
+            worst = max(sum(e for e in errors if e > 0), -sum(e for e in errors if e < 0))
+            worst += abs(math.floor(const + HALF) - const)
+            bounds.append(Fraction(worst) / (1 << self.sum_frac) + HALF / (1 << self.frac))
+        return bounds
+
+    def finds_the_point(self, modulus: Modulus, leaders: Matrix) -> bool:
+        """Whether Q t + centre is always within 1/2 of the lattice point, so that rounding gives it exactly."""
+        errors = self.errors(modulus, leaders)
+        return all(sum(abs(q) * e for q, e in zip(row, errors, strict=True)) < HALF for row in modulus.matrix)
+
+    def reduce(
+        self, g: Graph, modulus: Modulus, leaders: Matrix, chunks: Sequence[Value], names: Sequence[str]
+    ) -> list[Value]:
+        """The member to send of the coset sum(chunks[k] * leaders[k])."""
+        frac, one, drop = self.frac, 1 << self.sum_frac, self.sum_frac - self.frac
+        t = []
+        for terms, name in zip(self._terms(modulus, leaders), names, strict=True):
+            total = dot(((math.floor(w + HALF) + one // 2) % one - one // 2 for w in terms), [*chunks, 1])
+            whole = g.floor(total + (1 << drop >> 1), drop, f"cell{name}_all", frac=self.sum_frac)
+            t.append(g.wrap(whole, -(1 << frac - 1), (1 << frac - 1) - 1, f"cell{name}", frac=frac))
+        t = _fold(g, t, frac)
+        choice = _prune(g, t, frac, self.pruning) if self.pruning else None
+        points = []
+        for k, (row, name) in enumerate(zip(modulus.matrix, names, strict=True)):
+            total = dot(row, t) * (1 << CENTRE_FRAC) + (modulus.centre[k] << frac)
+            nearest = g.round(total, frac + CENTRE_FRAC, f"member{name}_all")
+            point = g.wrap(nearest, *modulus.span(k, _reach(row) + HALF), f"member{name}")
+            if choice:
+                point += g.table(choice, 0, times(moves(len(t) // 2), row), f"step{name}")
+            points.append(g.sum(point, f"point{name}"))
+        return points
+
+    def _terms(self, modulus: Modulus, leaders: Matrix) -> list[list[Fraction]]:
+        """For each cell coordinate modulo 1, in ulps of its sum: the weight of every chunk, then the constant."""
+        volume, one = modulus.volume, 1 << self.sum_frac
+        return [
+            [Fraction(v % volume * one, volume) for v in (*times(leaders, row), modulus.origin(row))]
+            for row in modulus.adjugate
+        ]
 
 
 def moves(n: int) -> list[tuple[int, ...]]:
@@ -60,13 +110,13 @@ def moves(n: int) -> list[tuple[int, ...]]:
     return steps
 
 
-def reach(row: Sequence[int]) -> Fraction:
+def _reach(row: Sequence[int]) -> Fraction:
     """The greatest |row . t| with every antenna's pair of t in its hexagon."""
     n = len(row) // 2
     return sum((max(row[r] * a + row[n + r] * b for a, b in CORNERS) for r in range(n)), Fraction(0))
 
 
-def fold(g: Graph, t: Sequence[Value], frac: int) -> list[Value]:
+def _fold(g: Graph, t: Sequence[Value], frac: int) -> list[Value]:
     """From the rhombus -1/2 <= t < 1/2 to the hexagon: each sharp corner moves by one basis vector."""
     n, one, zero = len(t) // 2, 1 << frac, Value()
     limit = (-(2 * one // 3), 2 * one // 3)
@@ -83,19 +133,19 @@ def fold(g: Graph, t: Sequence[Value], frac: int) -> list[Value]:
     return folded
 
 
-def prune(g: Graph, t: Sequence[Value], frac: int, pruning: Pruning) -> Value:
+def _prune(g: Graph, t: Sequence[Value], frac: int, pruning: Pruning) -> Value:
     """The index into `moves` of the candidate to send."""
     n = len(t) // 2
     y, squares = [], []
     for k, row in enumerate(pruning.response):
         name = f"rough{k % n}_{'iq'[k // n]}"
-        top = int(reach(row)) + 1
+        top = int(_reach(row)) + 1
         y.append(g.wrap(g.round(dot(row, t), frac, f"{name}_all"), -top, top, name))
         squares.append(g.table(y[k], -top, [v * v for v in range(-top, top + 1)], f"{name}_square"))
     energy = [g.sum(squares[a] + squares[n + a], f"energy{a}") for a in range(n)]
     candidates = []
     for c, move in enumerate(moves(n)):
-        shift = [sum(w * m for w, m in zip(row, move, strict=True)) for row in pruning.response]
+        shift = times(pruning.response, move)
         levels = []
         for a in range(n):
             # |y + d|^2 = |y|^2 + 2 d . y + |d|^2 needs no further squares.

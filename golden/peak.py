@@ -7,11 +7,12 @@ import numpy as np
 
 from .arrays import Array
 from .codes import Code, stacked
-from .cosets import CENTRE_FRAC, Cosets
+from .cosets import Cosets
 from .datapath import BLOCK, Datapath
 from .hexagon import CORNERS, moves
 from .labels import Labels
 from .lifting import Lifting
+from .modulus import CENTRE_FRAC
 from .paths import Shaper
 from .progress import Progress
 from .stats import layers_by_index
@@ -157,11 +158,14 @@ def _lifting_bound(code: Code, shaper: Lifting, centre: Array) -> Array:
 
 def _coset_bound(code: Code, shaper: Cosets, centre: Array) -> Array:
     n, copies = code.n, 2 if shaper.rails else 1
-    response = code.basis @ np.kron(np.eye(copies), np.array(shaper.modulus, float))
-    offset = code.basis @ (np.tile(shaper.centre, copies) / 2**CENTRE_FRAC - centre)
+    modulus = shaper.modulus
+    edges = shaper.box.edges(modulus) if shaper.box else modulus.matrix
+    response = code.basis @ np.kron(np.eye(copies), np.array(edges, float))
+    offset = code.basis @ (np.tile(modulus.centre, copies) / 2**CENTRE_FRAC - centre)
     if not shaper.hexagon:
         return _radius(response, np.zeros((1, 2)), response / 2, offset)
-    corners, slack = np.array(CORNERS, float), response * np.array(shaper.cell_errors(), float)
+    corners = np.array(CORNERS, float)
+    slack = response * np.array(shaper.hexagon.errors(modulus, shaper.chunk_leaders), float)
     pruning = shaper.hexagon.pruning
     if not pruning:
         return _radius(response, corners, slack, offset)

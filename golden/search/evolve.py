@@ -23,7 +23,7 @@ def evolve(
     keep: int,
     brood: int,
     rng: np.random.Generator,
-    tick: Callable[[int], None],
+    tick: Callable[[int], None] = lambda done: None,
 ) -> Array:
     """The best rows found, best first. `mutate` may change its argument."""
     genes, cost = fittest(genes, cost_of(genes), keep)

@@ -15,7 +15,8 @@ from ..stats import CCDF_LEVEL, layers_by_index
 
 S = TypeVar("S", bound=Shaper)
 
-# A score is in dB. PAPR alone would reward a higher average, so half of the tail counts in absolute terms.
+# A score is in dB: the PAPR at CCDF_LEVEL, plus these shares of the average power and of the absolute
+# peak. PAPR alone would reward a higher average, and antennas of unequal power.
 _POWER_WEIGHT = 0.5
 _PEAK_WEIGHT = 0.1
 _COST_WEIGHT = 0.04  # per doubling of the hardware: enough to break ties
@@ -81,14 +82,11 @@ class Judge(Generic[S]):
         centre = points.mean(axis=1)
         blocks = range(0, points.shape[1], BLOCK)
         power = np.hstack([envelope_power(code, points[:, k : k + BLOCK], centre) for k in blocks])
-        mean, peak = power.mean(axis=1), power.max()
-        own, absolute = (_tail(power / unit, one_rail) for unit in (mean[:, None], 1.0))
-        levels = (
-            (1 - _POWER_WEIGHT) * np.log10(own)
-            + _POWER_WEIGHT * np.log10(absolute)
-            + _PEAK_WEIGHT * np.log10(peak)
+        mean = power.mean(axis=1)
+        levels = np.log10([_tail(power / mean[:, None], one_rail), mean.mean(), power.max()])
+        return float(
+            10 * levels @ [1, _POWER_WEIGHT, _PEAK_WEIGHT] + _COST_WEIGHT * np.log2(hardware_cost(path))
         )
-        return float(10 * levels + _COST_WEIGHT * np.log2(hardware_cost(path)))
 
 
 def _tail(power: Array, one_rail: bool) -> float:
