@@ -10,7 +10,7 @@ from .arrays import Array
 from .datapath import Datapath, Node, Op, run
 
 KINDS = ("extremes", "ties", "boundaries")
-_ROUNDS = 8
+_ROUNDS = 12
 # Operations on one value in each round of the search; beyond 64 bits each counts as many.
 _WORK, _WIDE = 8_000_000, 40
 
@@ -35,7 +35,7 @@ class Corner:
         if values.dtype != object:
             roomy = max(self.modulus, abs(self.target)) < 1 << 30 and values.itemsize < 8
             values = values.astype(np.int64 if roomy else object)
-        gap = values - self.target if self.side > 0 else self.target - values
+        gap: Array = values - self.target if self.side > 0 else self.target - values
         if self.modulus:
             return gap & (self.modulus - 1)
         if self.kind == "extremes":
@@ -88,25 +88,36 @@ def nearest(
 ) -> Array:
     """One row for each corner: the best of `sample(count)`, improved a field at a time.
 
-    Fields stay within `limits`; without limits, rows stay as sampled. `through` turns rows into the datapath's inputs.
+    Fields stay within `limits`; without limits, rows stay as sampled.
+    `through` turns rows into the datapath's inputs.
     """
     cost = sum((len(node.args) + 6) * (_WIDE if node.dtype == object else 1) for node in datapath.nodes)
     count = min(max(_WORK // cost, 256), 8192)
     pool = sample(count)
-    best = np.empty((len(goals), pool.shape[1]), np.int64)
+    best = np.zeros((len(goals), pool.shape[1]), np.int64)
+    blends = best.copy()
     scores: list[float] = [math.inf] * len(goals)
+    unmet = np.arange(len(goals))
+    owners = np.full(count, -1)  # for each row of the pool, the corner whose best row it varies
     for _ in range(_ROUNDS):
-        for g, distance in enumerate(distances(datapath, goals, through(pool))):
-            row = distance.argmin()
-            if distance[row] < scores[g]:
-                scores[g], best[g] = int(distance[row]), pool[row]
-        open_goals = np.flatnonzero([score > 0 for score in scores])
-        if not len(open_goals):
+        gaps = distances(datapath, [goals[g] for g in unmet], through(pool))
+        for g, gap in zip(unmet, gaps, strict=True):
+            # Sums are nearly separable, so changes that help one by one are likely to help together.
+            own = np.flatnonzero(owners == g)
+            own = own[gap[own] < scores[g]]
+            blends[g] = best[g]
+            for row in pool[own[np.argsort(-gap[own], kind="stable")]]:
+                np.copyto(blends[g], row, where=row != best[g])
+            if gap[k := gap.argmin()] < scores[g]:
+                scores[g], best[g] = int(gap[k]), pool[k]
+        unmet = np.flatnonzero([score > 0 for score in scores])
+        if not len(unmet):
             break
         pool = sample(count)
         if limits is not None:
-            parents = best[rng.choice(open_goals, count)]
-            nudged = np.clip(parents + rng.integers(-2, 3, pool.shape), *limits)
-            changed = rng.random(pool.shape) < 1.5 / pool.shape[1]
-            pool = np.where(changed, np.where(rng.integers(2, size=(count, 1)), nudged, pool), parents)
+            owners = rng.choice(unmet, count)
+            nudged = np.clip(best[owners] + rng.integers(-2, 3, pool.shape), *limits)
+            pool = np.where(rng.integers(2, size=(count, 1)), nudged, pool)
+            pool = np.where(rng.random(pool.shape) < 1.5 / pool.shape[1], pool, best[owners])
+            pool = np.concatenate([pool, np.clip(blends[unmet], *limits)])
     return best

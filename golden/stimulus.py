@@ -179,4 +179,4 @@ def _wrapped(values: Array, bits: int) -> Array:
 
 
 def _distinct(rows: Array) -> Array:
-    return rows[np.sort(np.unique(rows, axis=0, return_index=True)[1])]
+    return rows.take(np.sort(np.unique(rows, axis=0, return_index=True)[1]), axis=0)

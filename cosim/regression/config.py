@@ -68,7 +68,7 @@ def read_jobs(path: PathLike, *, seed: int | None = None) -> list[Job]:
 
 def _checked(table: dict[str, Any]) -> dict[str, Any]:
     """The table with a list for every axis."""
-    keys = {}
+    keys: dict[str, Any] = {}
     for key, value in table.items():
         if key not in _KEYS:
             near = difflib.get_close_matches(key.removesuffix("ulators"), _KEYS, 1)
