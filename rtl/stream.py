@@ -81,8 +81,8 @@ def add_exit(
     free = sections.wire(part, "out_free", sink.ready | ~sink.valid)
     waiting = sections.wire(part, "waiting", valid | ~advance, "a beat is ready for the output register")
     load(part, skid, result, advance)
-    part.d.sync += advance.eq(free | ~waiting)
-    load(part, sink.valid, waiting, free)
+    # Neither flag has an enable, so that they and the wide enable below are each one LUT deep.
+    part.d.sync += [advance.eq(free | ~waiting), sink.valid.eq(waiting | ~free)]
     load(part, out, Mux(advance, result, skid), free & waiting)
     return part, out
 

@@ -1,6 +1,5 @@
 """Finding and running the YoWASP builds of Yosys and nextpnr."""
 
-import importlib.metadata
 import os
 import shutil
 import subprocess
@@ -66,11 +65,3 @@ def errors(finished: subprocess.CompletedProcess[str]) -> str:
     """The lines in which a tool says why it failed."""
     lines = [line.strip() for line in finished.stdout.splitlines() if line.strip()]
     return " ".join([line for line in lines if "ERROR" in line][:3] or lines[-1:])[:600]
-
-
-def version(tool: Path) -> str:
-    """The version of the package that brought the tool."""
-    try:
-        return importlib.metadata.version(tool.stem)
-    except importlib.metadata.PackageNotFoundError:
-        return "unknown"
