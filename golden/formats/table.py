@@ -13,6 +13,7 @@ Lines: TypeAlias = list[tuple[int, str]]
 
 COLUMNS = re.compile(r"Columns? (\d{1,6})(?: (?:through|and|to) (\d{1,6}))?:?")
 SCALE = re.compile(r"(.*)\*|Common scale factor is(.*)")
+_ACCOUNTING = re.compile(r"\([\d.]+(?:[eE][-+]?\d+)?\)")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
 
 
@@ -77,6 +78,11 @@ def _rows(lines: Lines, header: str) -> list[Row]:
     first, last = max(min(used, default=0), labelled), max(used, default=0)
     rows = [Row(row.cells[first : last + 1], row.lines[first : last + 1]) for row in rows]
     _decimal_commas(rows, delimiter)
+    for row in rows:
+        for cell in filter(_ACCOUNTING.fullmatch, row.cells):
+            raise LineError(
+                row.lines[0], f"{quoted(cell)} is ambiguous: in a sheet it is negative; use a sign"
+            )
     return rows
 
 

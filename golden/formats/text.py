@@ -15,6 +15,7 @@ from .table import COLUMNS, SCALE, Lines, read_table
 _MAX_LINE = 1 << 15
 _MAX_LINES = 10_000
 
+_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _BLOCK_COMMENT = re.compile(r"\(\*.*?(?:\*\)|\Z)|^%\{ *$.*?(?:^%\} *$|\Z)", re.DOTALL | re.MULTILINE)
 # A spreadsheet's #DIV/0! and 50% are entries, and bad ones.
 _COMMENT = re.compile(r"(?:(?<![\d.])%|#(?![A-Z/0]+[!?]|N/A|#+(?:[,;\t]|$))|^\s*//).*")
@@ -29,7 +30,7 @@ _OPENING = re.compile(
 
 
 def read_text(text: str, variable: str | None) -> Array:
-    text = plain(text)
+    text = _FENCE.sub("", plain(text))
     if is_octave_text(text):
         return read_octave_text(text, variable)
     if (document := parse_json(text)) is not None:
