@@ -1,0 +1,30 @@
+"""`cubeshape decode`: turn a recording from `cubeshape encode` back into its payload."""
+
+import argparse
+from pathlib import Path
+
+from cubeshape.cosim.vectors import decode
+
+from .common import Outcome, add_force, progress_bar
+from .vectors import add_design, load_design
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_design(parser)
+    parser.add_argument("recording", type=Path, help="its name, or either of its two files")
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help="for the payload")
+    add_force(parser)
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    design = load_design(args)
+    with progress_bar() as progress:
+        recording = decode(design, args.recording, args.output, force=args.force, progress=progress)
+    text = (
+        f"wrote {args.output}: {recording.payload_bytes:,} bytes, with the checksum that was encoded"
+        if recording.intact
+        else f"FAIL: {recording.data} is damaged: its payload does not have the checksum that was encoded, "
+        "so nothing was written"
+    )
+    data = {"design": design.title, "digest": design.digest, **vars(recording)}
+    return Outcome({**data, "output": args.output if recording.intact else None}, text, recording.intact)

@@ -1,0 +1,36 @@
+"""`cubeshape encode`: turn a payload into per-antenna I/Q in SigMF."""
+
+import argparse
+from pathlib import Path
+
+from cubeshape.cosim.vectors import encode
+
+from .common import Outcome, add_force, progress_bar
+from .vectors import add_design, load_design
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add_design(parser)
+    add("payload", type=Path, help="any file")
+    add("-o", "--output", type=Path, required=True, metavar="NAME", help="NAME.sigmf-meta and .sigmf-data")
+    add("--sample-rate", type=float, metavar="HZ", help="to note in the metadata")
+    add_force(parser)
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    design = load_design(args)
+    with progress_bar() as progress:
+        recording = encode(
+            design,
+            args.payload,
+            args.output,
+            sample_rate=args.sample_rate,
+            force=args.force,
+            progress=progress,
+        )
+    text = (
+        f"{design.title}: {recording.payload_bytes:,} bytes as {recording.samples:,} samples on "
+        f"{recording.channels} channel(s)\nwrote {recording.meta} and {recording.data}"
+    )
+    return Outcome({"design": design.title, "digest": design.digest, **vars(recording)}, text)

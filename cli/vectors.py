@@ -1,0 +1,45 @@
+"""`cubeshape vectors`: write stimulus and expected output."""
+
+import argparse
+from pathlib import Path
+
+from cubeshape.cosim.vectors import FORMATS, write_vectors
+from cubeshape.golden import Design
+from cubeshape.golden.beats import ROLES
+
+from .common import Outcome, add_force, add_seed, table, whole_number
+
+
+def add_design(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("design", type=Path, help="a design file, or a folder from `cubeshape generate`")
+
+
+def load_design(args: argparse.Namespace) -> Design:
+    return Design.load(args.design / "design.json" if args.design.is_dir() else args.design)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add_design(parser)
+    add("-o", "--output", type=Path, default=Path("vectors"), metavar="FOLDER", help="default vectors")
+    add("--role", choices=ROLES, action="append", help="the module; may be repeated (default all three)")
+    add("--format", choices=(*FORMATS, "all"), action="append", help="may be repeated (default hex)")
+    add("--count", type=whole_number(1, 2**62), default=1000, metavar="N", help="beats (default 1000)")
+    add_seed(parser)
+    add_force(parser)
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    design, formats = load_design(args), args.format or ["hex"]
+    written = write_vectors(
+        design,
+        args.output,
+        roles=args.role or ROLES,
+        formats=FORMATS if "all" in formats else formats,
+        count=args.count,
+        seed=args.seed,
+        force=args.force,
+    )
+    files = [{"path": path, "beats": beats} for path, beats in written.items()]
+    data = {"design": design.title, "digest": design.digest, "seed": args.seed, "files": files}
+    return Outcome(data, f"{design.title}, seed {args.seed}\n{table(('file', 'beats'), written.items())}")
