@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from cubeshape.golden.datapath import width_of
 
-from .cells import ZERO, Bits, Kind, Netlist, Word
+from .cells import ZERO, Bits, Kind, Netlist, Word, level_of
 
 _LONGEST_CHAIN = 40  # a longer adder is cut, so that registers can go between its parts
 
@@ -69,8 +69,8 @@ def add(net: Netlist, a: Term, b: Term, limit: int, name: str, *, either_sign: b
     return Term(Word(bits, lo, hi) if width == width_of(lo, hi) else Word.unsigned(bits), shift, a.sign)
 
 
-def tree(net: Netlist, terms: Sequence[Term], limit: int, name: str) -> Word:
-    """The sum modulo 2**limit. Small terms are added first, since that keeps the adders narrow."""
+def tree(net: Netlist, terms: Sequence[Term], limit: int, name: str, *, by_arrival: bool) -> Word:
+    """The sum modulo 2**limit. Small terms go first, for narrow adders, or early ones, for a short path."""
     terms = _side_by_side(net, [term for term in terms if term.shift < limit], limit)
     if not terms:
         return Word.constant(0)
@@ -79,15 +79,17 @@ def tree(net: Netlist, terms: Sequence[Term], limit: int, name: str) -> Word:
         terms[largest] = add(net, Term(Word.constant(0), terms[largest].shift), terms[largest], limit, name)
     sizes = [min(term.magnitude, 1 << limit) for term in terms]
     floor = sum(sizes) // (4 * len(terms))  # bounds the depth where the sizes differ widely
-    queue = sorted((size + floor, k) for k, size in enumerate(sizes))
+    queue = sorted(
+        (by_arrival * level_of(terms[k].word.bits), size + floor, k) for k, size in enumerate(sizes)
+    )
     positive = sum(term.sign > 0 for term in terms)
     while len(queue) > 1:
-        (size_a, a), (size_b, b) = heapq.heappop(queue), heapq.heappop(queue)
+        (_, size_a, a), (_, size_b, b) = heapq.heappop(queue), heapq.heappop(queue)
         positive -= (terms[a].sign > 0) + (terms[b].sign > 0)
         terms.append(add(net, terms[a], terms[b], limit, name, either_sign=positive > 0))
         positive += terms[-1].sign > 0
-        heapq.heappush(queue, (size_a + size_b, len(terms) - 1))
-    total = terms[queue[0][1]]
+        heapq.heappush(queue, (by_arrival * level_of(terms[-1].word.bits), size_a + size_b, len(terms) - 1))
+    total = terms[queue[0][2]]
     return Word((ZERO,) * total.shift + total.word.bits, *total.range).modulo(limit)
 
 

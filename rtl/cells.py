@@ -28,6 +28,7 @@ class Cell:
     operands: tuple["Bits", ...]
     entries: tuple[int, ...]
     serial: int  # cells are made in dependency order
+    level: int  # the most cells, other than wires, on a path from an input to its result
     name: str
     note: str = ""  # for the reader of the Verilog; a cell that has one is a node of the datapath
 
@@ -40,6 +41,10 @@ Bit: TypeAlias = tuple[Cell | None, int]  # a cell and one of its bits, or None 
 Bits: TypeAlias = tuple[Bit, ...]
 ZERO: Bit = (None, 0)
 ONE: Bit = (None, 1)
+
+
+def level_of(bits: Bits) -> int:
+    return max((cell.level for cell, _ in bits if cell), default=0)
 
 
 @dataclass(frozen=True)
@@ -84,7 +89,10 @@ class Netlist:
     ) -> Cell:
         key = (kind, width, tuple(operands), tuple(entries))
         unique = (key, name) if kind in (Kind.INPUT, Kind.WIRE) else key
-        cell = self._cells.setdefault(unique, Cell(*key, len(self._cells), name))
+        cell = self._cells.get(unique)
+        if cell is None:
+            level = max(map(level_of, operands), default=0) + (kind not in (Kind.INPUT, Kind.WIRE))
+            cell = self._cells[unique] = Cell(*key, len(self._cells), level, name)
         if not cell.note:  # an abandoned trial may have named it
             cell.name = name
         return cell

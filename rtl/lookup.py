@@ -34,6 +34,13 @@ class Lookup:
         values = [v for v, possible in zip(self.entries, self.possible, strict=True) if possible]
         return min(values, default=0), max(values, default=0)
 
+    def narrowed(self) -> "Lookup":
+        """Without the low address bits that change nothing."""
+        if not self.address or self.entries[::2] != self.entries[1::2]:
+            return self
+        possible = tuple(a or b for a, b in zip(self.possible[::2], self.possible[1::2], strict=True))
+        return Lookup(self.address[1:], self.entries[::2], possible).narrowed()
+
     def within(self, lo: int, hi: int) -> "Lookup":
         possible = (p and lo <= v <= hi for v, p in zip(self.entries, self.possible, strict=True))
         return Lookup(self.address, self.entries, tuple(possible))

@@ -13,6 +13,8 @@ from .cost import live_bits
 from .lookup import LUT_INPUTS, Lookup, combine, joint_address, materialise
 from .sums import Product, Row, balanced, cheapest
 
+_WIDEST_THRESHOLD = 10  # bits
+
 # Builds the sums of one constant-matrix stage, given the cells that are already paid for.
 MatrixBuilder: TypeAlias = Callable[[Netlist, Sequence[Row], Container[Cell]], list[Word]]
 
@@ -107,6 +109,8 @@ class _Lowering:
                 continue
             elif self._is_lookup(node):
                 self._look_up(k)
+            elif node.op is Op.NEGATIVE and (flag := self._threshold(node)):
+                self._keep(k, flag)
             elif node.op is Op.SUM:
                 sums.append(k)
             else:
@@ -135,7 +139,21 @@ class _Lowering:
         first = -(1 << width - 1) if exact and node.signed else 0
         args = [self._values[arg] for arg in node.args]
         lookup = combine(args, lambda *values: (_apply(node, values) - first) % (1 << width) + first)
-        self._values[k] = lookup.within(node.lo, node.hi) if exact else lookup
+        self._keep(k, lookup.within(node.lo, node.hi) if exact else lookup)
+
+    def _threshold(self, node: Node) -> Lookup | None:
+        """A comparison with a constant, if so few bits decide it that a table is smaller than an adder."""
+        margin = self._nodes[node.args[0]]
+        if margin.op is not Op.SUM or len(margin.args) != 1:
+            return None
+        (k,) = margin.args
+        if not self._demands[k][1] == self._nodes[k].width <= _WIDEST_THRESHOLD:
+            return None
+        flag = combine([self._values[k]], lambda value: int(_apply(margin, [value]) < 0)).narrowed()
+        return flag if len(flag.address) <= LUT_INPUTS + 2 else None
+
+    def _keep(self, k: int, lookup: Lookup) -> None:
+        self._values[k] = lookup
         if len(lookup.address) > LUT_INPUTS:  # too dear to repeat inside other tables
             self._values[k] = self.word(k)
 

@@ -6,11 +6,10 @@ from functools import lru_cache
 from cubeshape.golden import Design
 from cubeshape.golden.beats import layout
 
-from .cost import luts
 from .lowering import lower
 from .options import Options
 from .schedule import BUDGETS, Schedule, schedule
-from .sums import cheapest, from_multipliers
+from .sums import cheapest, with_multipliers
 
 _DEFAULT = Options()
 
@@ -57,7 +56,7 @@ def slot_lags(n: int) -> dict[str, int]:
 
 @lru_cache(maxsize=6)
 def make_plan(design: Design, role: str, options: Options) -> Plan:
-    circuit = lower(design.datapath(role), from_multipliers if options.dsp else cheapest)
+    circuit = lower(design.datapath(role), with_multipliers if options.dsp else cheapest)
     lags = slot_lags(design.n) if role == "tx" and design.layers > 1 else {}
     return Plan(design, role, options, schedule(circuit, BUDGETS[options.pipeline], lags))
 
@@ -70,7 +69,7 @@ def estimate(design: Design, role: str, options: Options = _DEFAULT) -> Estimate
     skid, slots = exit_bits * (options.handshake == "axis"), exit_bits * (plan.layers > 1)
     entry = plan.layers * (len(beat_in.names) * beat_in.bits + 1)
     return Estimate(
-        luts=luts(plan.schedule.live) + skid + slots - slots // plan.layers + 6 * plan.layers,
+        luts=plan.schedule.luts + skid + slots - slots // plan.layers + 6 * plan.layers,
         flip_flops=plan.schedule.flip_flops + entry + plan.stages + slots + skid + exit_bits,
         latency=plan.latency,
     )

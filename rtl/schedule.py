@@ -1,17 +1,18 @@
 """Cuts a netlist into pipeline stages by delay, then moves cells later where that saves registers."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
 from .cells import Bit, Cell, Kind
-from .cost import delay, live_bits, needed_operands
+from .cost import delay, live_bits, luts, needed_operands, table_bits
 from .lowering import Circuit
 
 # Picoseconds of logic and routing in a stage.
-BUDGETS = {"deep": 3300, "shallow": 8000}
+BUDGETS = {"deep": 3800, "shallow": 8000}
 _EXIT = 1400  # the multiplexer that follows the pipeline
+_FLIP_FLOPS_PER_LUT = 12  # what it is worth spending to save one
 
 _Time: TypeAlias = tuple[int, int]  # a stage, and picoseconds into it
 
@@ -28,8 +29,25 @@ class Schedule:
     held: dict[Cell, list[int]]  # for each register behind a cell, the mask of its needed bits
 
     @property
+    def luts(self) -> int:
+        by_stage: dict[int, dict[Cell, int]] = defaultdict(dict)
+        for cell, mask in self.live.items():
+            by_stage[self.stages[cell]][cell] = mask
+        return sum(map(luts, by_stage.values()))
+
+    @property
     def flip_flops(self) -> int:
-        return sum(mask.bit_count() for masks in self.held.values() for mask in masks)
+        """Table bits that are the same function share their registers, as they do their LUTs."""
+        total, distinct = 0, set[object]()
+        for cell, masks in self.held.items():
+            for stage, mask in enumerate(masks, self.stages[cell]):
+                if cell.kind is Kind.TABLE:
+                    distinct.update(
+                        (stage, self.stages[cell], bit) for bit in table_bits(cell, mask) if bit[0]
+                    )
+                else:
+                    total += mask.bit_count()
+        return total + len(distinct)
 
 
 def schedule(circuit: Circuit, budget: int, lags: Mapping[str, int]) -> Schedule:
@@ -92,23 +110,43 @@ def _postpone(
     for cell, stage in exits:
         deadlines[cell] = min(deadlines[cell], (stage, budget - _EXIT))
         read(cell, live[cell], stage)
-    # Tables with one address move together, since they share LUTs only within a stage.
-    groups: dict[object, list[Cell]] = defaultdict(list)
+    peers: dict[object, list[Cell]] = defaultdict(list)  # tables with one address; any other cell alone
     for cell in live:
-        groups[cell.operands if cell.kind is Kind.TABLE else cell].append(cell)
+        peers[cell.operands if cell.kind is Kind.TABLE else cell].append(cell)
         for source, mask in reads[cell].items():
             read(source, mask, stages[cell])
-    for group in reversed(groups.values()):
-        sources, earliest = reads[group[0]], stages[group[0]]
-        duration = delay(group[0], live[group[0]])
-        due, time = min(deadlines[cell] for cell in group)
-        latest = due if time >= min(duration, budget) or not duration else due - 1
-        saved = sum(live[cell].bit_count() for cell in group)
-        stage = min(
-            range(earliest, max(latest, earliest) + 1) if sources else [earliest],
-            key=lambda s: sum(extra(source, mask, s) for source, mask in sources.items()) - saved * s,
-        )
-        stages.update(dict.fromkeys(group, stage))
-        for source, mask in sources.items():
-            deadlines[source] = min(deadlines[source], (stage, (time if stage == due else budget) - duration))
-            read(source, mask, stage)
+    for cells in reversed(peers.values()):
+        sources, earliest, duration = reads[cells[0]], stages[cells[0]], delay(cells[0], live[cells[0]])
+        latest = {
+            cell: max(deadlines[cell][0] - (0 < duration > deadlines[cell][1] < budget), earliest)
+            for cell in cells
+        }
+        for group in _sharing(latest, live) if sources else ():
+            saved = sum(live[cell].bit_count() for cell in group)
+            _, stage = min(
+                (sum(extra(source, mask, stage) for source, mask in sources.items()) - saved * stage, stage)
+                for stage in range(earliest, latest[group[0]] + 1)
+            )
+            stages.update(dict.fromkeys(group, stage))
+            _, end = min((stage, budget), *(deadlines[cell] for cell in group))
+            for source, mask in sources.items():
+                deadlines[source] = min(deadlines[source], (stage, end - duration))
+                read(source, mask, stage)
+
+
+def _sharing(latest: Mapping[Cell, int], live: Mapping[Cell, int]) -> Iterator[list[Cell]]:
+    """Groups that move together, the most urgent cell first. Tables share LUTs only within a stage."""
+    groups: list[tuple[list[Cell], set[object]]] = []
+    for cell in sorted(latest, key=latest.__getitem__):
+        bits = set(table_bits(cell, live[cell])) if cell.kind is Kind.TABLE else set()
+        logic = {bit for bit in bits if len(bit[0]) > 1}
+        for cells, known in reversed(groups):
+            if (latest[cell] - latest[cells[0]]) * len(bits - known) <= _FLIP_FLOPS_PER_LUT * len(
+                logic & known
+            ):
+                cells.append(cell)
+                known.update(bits)
+                break
+        else:
+            groups.append(([cell], set(bits)))
+    return (cells for cells, _ in groups)

@@ -3,18 +3,22 @@
 from collections import Counter
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from cubeshape.golden.datapath import width_of
 
 from .adders import Term, constant_term, signed_digits, trailing_zeros, tree
-from .cells import Cell, Kind, Netlist, Word
+from .cells import Cell, Kind, Netlist, Word, level_of
 from .cost import live_bits, luts
 from .lookup import LUT_INPUTS, Lookup, address_bits, combine, joint_address, materialise
-from .sharing import share
+from .sharing import is_affordable, share
 
 _DSP_BITS = 17  # of an operand, below its sign
 _SMALLEST_DSP_PRODUCT = 9  # bits; a narrower product is a few LUTs
 _FEW_PRODUCTS = 24  # up to here, tables of five and six inputs are tried too
+_LUTS_PER_LEVEL = 2  # what a cell less on the longest path is worth, in latency and registers
+
+Terms: TypeAlias = list[list[Term]]  # for each row, what adds up to it
 
 
 @dataclass(frozen=True)
@@ -43,39 +47,53 @@ def balanced(value: int, bits: int) -> int:
 
 def cheapest(net: Netlist, rows: Sequence[Row], built: Container[Cell]) -> list[Word]:
     """The rows, from shared adders or from tables, whichever takes fewer LUTs beyond what is `built`."""
-
-    def cost(words: Sequence[Word]) -> int:
-        bits = (bit for row, word in zip(rows, words, strict=True) for bit in word.bits[row.dropped :])
-        return luts(live_bits(bits, built))
-
     few = sum(len(row.products) for row in rows) <= _FEW_PRODUCTS
     ways = [from_tables(net, rows, inputs) for inputs in range(LUT_INPUTS, LUT_INPUTS + (3 if few else 1))]
-    if sum(len(signed_digits(p.coeff)) for row in rows for p in row.products) <= 1500:
-        ways.append(from_adders(net, rows))
-    return min(ways, key=cost)
+    shifts = from_shifts(net, rows)
+    return add_up(net, rows, [*ways, shifts] if is_affordable(shifts) else ways, built)
 
 
-def from_adders(net: Netlist, rows: Sequence[Row]) -> list[Word]:
-    """Every coefficient as signed powers of two."""
-    terms = [[term for product in row.products for term in _shifts(net, product)] for row in rows]
-    return _add_up(net, rows, terms, [row.const for row in rows])
-
-
-def from_multipliers(net: Netlist, rows: Sequence[Row], built: Container[Cell]) -> list[Word]:
-    """A multiplier for each product that is wide enough to be worth one."""
+def with_multipliers(net: Netlist, rows: Sequence[Row], built: Container[Cell]) -> list[Word]:
+    """The rows, with a multiplier for each product that is wide enough to be worth one."""
     if not any(_is_wide(net, p, row) for row in rows for p in row.products):
         return cheapest(net, rows, built)
-    terms = [[term for p in row.products for term in _multiplied(net, p, row)] for row in rows]
-    return _add_up(net, rows, terms, [row.const for row in rows])
+    terms = [
+        [term for p in row.products for term in _multiplied(net, p, row)] + _constant(row) for row in rows
+    ]
+    return add_up(net, rows, [terms], built)
 
 
-def from_tables(net: Netlist, rows: Sequence[Row], inputs: int) -> list[Word]:
+def add_up(net: Netlist, rows: Sequence[Row], ways: Sequence[Terms], built: Container[Cell]) -> list[Word]:
+    """The cheapest sums that any of `ways` gives, with shared adders and trees."""
+
+    def cost(words: Sequence[Word]) -> int:
+        bits = tuple(bit for row, word in zip(rows, words, strict=True) for bit in word.bits[row.dropped :])
+        return luts(live_bits(bits, built)) + _LUTS_PER_LEVEL * level_of(bits)
+
+    limit, name = max(row.limit for row in rows), f"{rows[0].name}_shared"
+    trials = (
+        [
+            tree(net, terms, row.limit, f"{row.name}_part", by_arrival=by_arrival)
+            for row, terms in zip(rows, shared, strict=True)
+        ]
+        for shared in (share(net, way, limit, name) for way in ways)
+        for by_arrival in (True, False)
+    )
+    return min(trials, key=cost)
+
+
+def from_shifts(net: Netlist, rows: Sequence[Row]) -> Terms:
+    """Every coefficient as signed powers of two."""
+    return [[term for p in row.products for term in _shifts(net, p)] + _constant(row) for row in rows]
+
+
+def from_tables(net: Netlist, rows: Sequence[Row], inputs: int) -> Terms:
     """Distributed arithmetic: the operands' bits, `inputs` at a time, address tables of partial sums."""
     groups = [
         _pack([piece for p in row.products for piece in _cut(p, row.limit, inputs)], inputs) for row in rows
     ]
     uses = Counter(_identity(group) for row in groups for group in row)
-    terms, consts = [], []
+    terms = []
     for row, row_groups in zip(rows, groups, strict=True):
         tables = [group for group in row_groups if not _is_shifts(group, inputs)]
         # One table takes the constant for nothing: best one that no other row shares, and that reaches as low.
@@ -89,19 +107,12 @@ def from_tables(net: Netlist, rows: Sequence[Row], inputs: int) -> list[Word]:
             else:
                 private = uses[_identity(group)] == 1 or (group is host and row.const != 0)
                 row_terms.append(_partial_sum(net, group, row, row.const * (group is host), private))
-        terms.append(row_terms)
-        consts.append(0 if host else row.const)
-    return _add_up(net, rows, terms, consts)
+        terms.append(row_terms if host else row_terms + _constant(row))
+    return terms
 
 
-def _add_up(
-    net: Netlist, rows: Sequence[Row], terms: Sequence[list[Term]], consts: Sequence[int]
-) -> list[Word]:
-    shared = share(net, terms, max(row.limit for row in rows), f"{rows[0].name}_shared")
-    return [
-        tree(net, row_terms + ([constant_term(const)] if const else []), row.limit, f"{row.name}_part")
-        for row, row_terms, const in zip(rows, shared, consts, strict=True)
-    ]
+def _constant(row: Row) -> list[Term]:
+    return [constant_term(row.const)] if row.const else []
 
 
 def _word(net: Netlist, product: Product) -> Word:
