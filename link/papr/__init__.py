@@ -1,0 +1,7 @@
+"""PAPR, average power and EVM of a design's DAC words, at the symbol rate and after a pulse filter."""
+
+from .distribution import Ccdf
+from .measurement import Measurement, ccdf, measure
+from .pulse import Pulse
+
+__all__ = ["Ccdf", "Measurement", "Pulse", "ccdf", "measure"]

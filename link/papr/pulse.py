@@ -1,0 +1,49 @@
+"""The root-raised-cosine filter, applied to periodic blocks so that it is never truncated."""
+
+import numbers
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from cubeshape.golden.arrays import Array
+from cubeshape.golden.errors import require
+
+MAX_OVERSAMPLING = 32
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pulse:
+    """A roll-off of 0 is ideal interpolation, as when an OFDM symbol is padded with empty carriers."""
+
+    rolloff: float = 0.25
+    oversampling: int = 4
+
+    def __post_init__(self) -> None:
+        require(0 <= self.rolloff <= 1, f"the roll-off is {self.rolloff}; give one from 0 to 1")
+        require(
+            isinstance(self.oversampling, numbers.Integral) and 2 <= self.oversampling <= MAX_OVERSAMPLING,
+            f"the oversampling is {self.oversampling}; give a whole number from 2 to {MAX_OVERSAMPLING}",
+        )
+
+    def apply(self, blocks: Array) -> Array:
+        """Complex (..., period) -> (..., period * oversampling), at the same mean power for white input."""
+        from scipy import fft
+
+        period = blocks.shape[-1]
+        spectrum = fft.fft(np.asarray(blocks, np.complex64))
+        # Sample k of each symbol is one more filter at the symbol rate.
+        phases = fft.ifft(spectrum[..., None, :] * _phases(self, period), overwrite_x=True)
+        return np.asarray(phases.swapaxes(-1, -2).reshape(*blocks.shape[:-1], -1))
+
+
+@lru_cache(maxsize=8)
+def _phases(pulse: Pulse, period: int) -> Array:
+    """(oversampling, period): each bin's response, summed over its images at f and f - 1."""
+    f = np.arange(period) / period
+    if pulse.rolloff > 0:
+        edge = np.pi / 4 * (1 + np.clip(2 * f - 1, -pulse.rolloff, pulse.rolloff) / pulse.rolloff)
+    else:
+        edge = np.pi / 2 * (f >= 0.5)
+    delay = 2j * np.pi * np.arange(pulse.oversampling)[:, None] / pulse.oversampling
+    return np.asarray(np.cos(edge) * np.exp(delay * f) + np.sin(edge) * np.exp(delay * (f - 1)), np.complex64)
