@@ -7,6 +7,7 @@ the units of `Design.signal`, so it is the noise that is scaled.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,7 +18,7 @@ from cubeshape.golden.errors import InputError
 if TYPE_CHECKING:
     from cubeshape.golden import Design
 
-__all__ = ["Channel", "awgn", "from_words", "rayleigh", "threshold_snr_db"]
+__all__ = ["Channel", "awgn", "from_words", "rayleigh", "sphere_bound", "threshold_snr_db"]
 
 MAX_RECEIVERS = 256
 SNR_RANGE_DB = (-50, 200)
@@ -74,17 +75,34 @@ def from_words(design: "Design", words: Array) -> Array:
     return signal
 
 
-def threshold_snr_db(design: "Design", *, receivers: int | None = None, outage: float = 0.02) -> float:
-    """The SNR at which this share of Rayleigh channels cannot carry the lattice's density.
+def sphere_bound(design: "Design", snr_db: float, *, receivers: int | None = None) -> float:
+    """How often the noise leaves a ball as large as a cell of the MMSE lattice, over 2,000 channels.
 
-    Poltyrev's limit, from 2,000 channels: a starting point for a sweep, within a few dB of
-    that codeword error rate when there are at least as many receivers as antennas.
+    It estimates the `lattice` decoder's codeword error rate in Rayleigh fading, from below.
     """
-    gains = _gaussian(np.random.default_rng(0), 2000, receiver_count(design, receivers), design.n)
-    singular = np.linalg.svd(gains, compute_uv=False)
-    gain = np.exp(np.quantile(2 * np.log(singular).mean(axis=1), outage))
-    cell = design.tau.imag * np.exp(2 * np.linalg.slogdet(design.generator)[1] / design.n)
-    return 10 * math.log10(math.pi * math.e * design.n * _mean_power(design) / (gain * cell))
+    from scipy.special import gammaincc
+
+    noise, size = design.n * _noise_power(design, snr_db), design.n * design.layers
+    gains = _eigenvalues(design.n, receiver_count(design, receivers)) + noise / _mean_power(design)
+    cell = math.log(design.tau.imag) + 2 * np.linalg.slogdet(design.generator)[1] / design.n
+    radius = np.exp(np.log(gains).mean(axis=1) + cell + math.lgamma(size + 1) / size) / math.pi
+    return float(gammaincc(size, radius / noise).mean())
+
+
+def threshold_snr_db(design: "Design", *, receivers: int | None = None, outage: float = 0.02) -> float:
+    """The SNR at which `sphere_bound` falls to `outage`: where a sweep should begin."""
+    lo, hi = map(float, SNR_RANGE_DB)
+    while hi - lo > 0.05:
+        middle = (lo + hi) / 2
+        lo, hi = (middle, hi) if sphere_bound(design, middle, receivers=receivers) > outage else (lo, middle)
+    return round(hi, 1)
+
+
+@lru_cache(maxsize=16)
+def _eigenvalues(antennas: int, receivers: int) -> Array:
+    """Of H^H H."""
+    singular = np.linalg.svd(_gaussian(np.random.default_rng(0), 2000, receivers, antennas), compute_uv=False)
+    return np.pad(singular**2, ((0, 0), (0, max(antennas - receivers, 0))))
 
 
 def receiver_count(design: "Design", receivers: int | None) -> int:

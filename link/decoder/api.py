@@ -136,5 +136,8 @@ def _finite(values: ArrayLike, what: str, kind: type, axes: int) -> Array:
     except (TypeError, ValueError):
         raise InputError(f"{what} cannot be read as {kind.__name__} numbers; give an array") from None
     require(array.ndim == axes, f"the shape of {what} is {array.shape}; give an array with {axes} axes")
-    require(np.abs(array).max(initial=0) < 1e120, f"a value in {what} is not finite or is huge; remove it")
+    require(
+        np.abs(array.view(float)).max(initial=0) < 1e120,
+        f"a value in {what} is not finite or is huge; remove it",
+    )
     return array

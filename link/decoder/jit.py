@@ -26,7 +26,7 @@ def kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A kernel with one caller. Pasted into it, it is optimised once and its arguments are not copied."""
+    """A kernel that is pasted into its callers, so that its many arguments are not copied."""
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 

@@ -21,18 +21,21 @@ def triangulate(vectors: Array, basis: Array, order: Array, norms: Array, group:
     for i in range(m + 1):
         order[i], norms[i] = i, _dot(vectors, i, i, size)
     for k in range(m):
-        pick = k
-        for i in range(k + 1, (k // group + 1) * group):
-            if norms[order[i]] < norms[order[pick]]:
-                pick = i
+        pick, least = k, math.inf
+        for i in range(k, (k // group + 1) * group):
+            # Lengths come in equal pairs. Rounding errors would choose between them at random.
+            if norms[order[i]] < least:
+                pick, least = i, norms[order[i]] * (1 - 1e-9)
         order[k], order[pick] = order[pick], order[k]
         _exchange(basis, k, pick, k)
         pivot = order[k]
-        length = basis[k, k] = math.sqrt(_dot(vectors, pivot, pivot, size))
+        basis[k, k] = math.sqrt(_dot(vectors, pivot, pivot, size))
+        inverse = 1 / basis[k, k]
         for i in range(k + 1, m + 1):
-            along = basis[i, k] = _dot(vectors, pivot, order[i], size) / length
-            _subtract(vectors, order[i], pivot, along / length, size)
-            norms[order[i]] -= along * along
+            basis[i, k] = _dot(vectors, pivot, order[i], size) * inverse
+        for i in range(k + 1, m + 1):
+            _subtract(vectors, order[i], pivot, basis[i, k] * inverse, size)
+            norms[order[i]] -= basis[i, k] ** 2
 
 
 @kernel

@@ -49,7 +49,9 @@ class _Searcher:
             rows[hard] = self._improve(part, *heard, weights, limit)
         return rows
 
-    def _improve(self, rows: Array, gains: Array, received: Array, weights: Array | float, budget: int) -> Array:
+    def _improve(
+        self, rows: Array, gains: Array, received: Array, weights: Array | float, budget: int
+    ) -> Array:
         every = np.full((len(rows), len(self.book.ceiling) * self.m // len(self.book.lo)), weights, float)
         search_words(self.code, self.book, gains, received, every, budget, *self._memory, rows)
         return rows
@@ -93,7 +95,9 @@ def search_lattice(basis: Array, target: Array, budget: int) -> Array:
     m = len(basis)
     code = np.vstack([basis, np.zeros_like(target)]).astype(complex)[:, :, None]
     searcher = _Searcher(code, whole_lattice(np.zeros(m), np.zeros((m, m))), len(target), 0.0)
-    row: Array = searcher.closest(np.ones((1, 1, 1), complex), target.astype(complex)[None, :, None], budget)[0]
+    row: Array = searcher.closest(np.ones((1, 1, 1), complex), target.astype(complex)[None, :, None], budget)[
+        0
+    ]
     return row
 
 

@@ -79,10 +79,11 @@ def search_words(
             work.best[j] = work.point[j] = rows[word, j]
         _pose(code, book, gains[word], received[word], work.weights, work.vectors)
         triangulate(work.vectors, work.natural, work.order, work.scratch, group)
-        for k in range(m):
-            work.scratch[k] = work.point[work.order[k]]
         work.radius[0] = math.inf
-        _offer(work, book, _distance(work.scratch, work.natural))
+        if rows[word, m] > 0:  # an earlier search's answer sets the first radius
+            for k in range(m):
+                work.scratch[k] = work.point[work.order[k]]
+            _offer(work, book, _distance(work.scratch, work.natural))
         nodes, proved = _search(work, forest, book, budget - rows[word, m])
         for j in range(m):
             rows[word, j] = work.best[j]
@@ -90,7 +91,7 @@ def search_words(
         rows[word, m + 1] = not proved
 
 
-@kernel
+@inlined
 def _pose(code: Array, book: Codebook, gains: Array, received: Array, weights: Array, vectors: Array) -> None:
     """Fill in the basis: the channel's response to each coordinate, then its whitened values."""
     m, size = len(code) - 1, len(book.lo)
@@ -143,7 +144,7 @@ def _search(work: Work, forest: Forest, book: Codebook, budget: int) -> tuple[in
             tours += 1
             continue
         if book.bounded:
-            _plant_natural(work, book)
+            _fence(work, book)
             in_box = box_cost(work.natural, work.tree, work.balls, radius, book.bits, work.scratch)
             if _DEPTH_FIRST_COST * in_box < cost and in_box <= min(left, 8 * width * m):
                 more, proved = _search_natural(work, book, left)
@@ -161,21 +162,24 @@ def _search(work: Work, forest: Forest, book: Codebook, budget: int) -> tuple[in
     return nodes, False
 
 
-@kernel
-def _plant_natural(work: Work, book: Codebook) -> None:
-    tree, m, size = work.tree, len(work.best), len(book.lo)
-    plant(tree, work.natural, np.intp(0), m, np.bool_(False))
-    if book.bounded:
-        for k in range(m):
-            tree.lo[k], tree.hi[k] = book.lo[work.order[k] % size], book.hi[work.order[k] % size]
-            tree.pause[k] |= len(book.program) > 0 and k % size == 0
+@inlined
+def _fence(work: Work, book: Codebook) -> None:
+    """Give the tree the codebook's ranges, and a pause after each layer that must be checked."""
+    m, size = len(work.best), len(book.lo)
+    for k in range(m):
+        j = work.order[k] % size
+        work.tree.lo[k], work.tree.hi[k], work.tree.pause[k] = book.lo[j], book.hi[j], k == 0
+    for k in range(0, m if len(book.program) else 0, size):
+        work.tree.pause[k] = True
 
 
 @kernel
 def _search_natural(work: Work, book: Codebook, limit: int) -> tuple[int, bool]:
     """Depth first in the code's own coordinates, where the codebook cuts whole branches."""
     tree, m = work.tree, len(work.best)
-    _plant_natural(work, book)
+    plant(tree, work.natural, np.intp(0), m, np.bool_(False))
+    if book.bounded:
+        _fence(work, book)
     k, enter, nodes = m - 1, np.bool_(True), 0
     while True:
         k, more = walk(tree, work.natural, np.intp(0), m, k, enter, work.radius[0], limit - nodes)
@@ -187,7 +191,9 @@ def _search_natural(work: Work, book: Codebook, limit: int) -> tuple[int, bool]:
         if k == 0:
             _offer(work, book, tree.distance[0])
         enter = (
-            k > 0 and headroom(book, work.point, k, work.weights) < math.inf and is_valid(book, work.point, k, work.values)
+            k > 0
+            and headroom(book, work.point, k, work.weights) < math.inf
+            and is_valid(book, work.point, k, work.values)
         )
         k -= enter
 
@@ -246,7 +252,7 @@ def _offer(work: Work, book: Codebook, distance: float) -> None:
             distance += headroom(book, work.point, start, work.weights)
     if distance >= work.radius[0]:
         return
-    for start in range(0, m, size):
+    for start in range(0, m if len(book.program) + len(book.rejected) else 0, size):
         if not is_valid(book, work.point, start, work.values):
             return
     work.radius[0] = distance

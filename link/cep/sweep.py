@@ -1,0 +1,114 @@
+"""`error_rates`: several designs over a range of SNRs."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cubeshape.golden.errors import require
+from cubeshape.golden.files import PathLike, cache_dir
+from cubeshape.golden.progress import Progress, silent
+
+from ..channel import check_snr, receiver_count
+from ..decoder.api import check_decoder, check_practical, node_budget
+from ..workers import Workers
+from .checkpoint import Checkpoint
+from .penalty import Comparison, curve_of
+from .results import Curve, ErrorRates
+from .schedule import Schedule
+from .trials import Link, Receiver
+
+if TYPE_CHECKING:
+    from cubeshape.golden import Design
+
+CHANNELS = ("rayleigh", "awgn")
+MAX_SNRS = 1000
+MAX_TRIALS = 10**9
+
+
+def error_rates(
+    designs: Sequence["Design"],
+    snrs_db: Iterable[float],
+    *,
+    names: Sequence[str] | None = None,
+    decoder: str = "lattice",
+    channel: str | None = None,
+    receivers: int | None = None,
+    trials: int = 10_000,
+    errors: int | None = None,
+    max_nodes: int | None = None,
+    penalty: bool = True,
+    seed: int = 1,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: PathLike | None = None,
+    progress: Progress = silent,
+) -> ErrorRates:
+    """Send each design's DAC words through the same channels and noise, and count the errors.
+
+    An SNR ends after `trials` codewords, or after the block in which every design of one size has
+    `errors` errors. `channel` defaults to awgn if all designs are OFDM, else rayleigh. The same call
+    resumes an interrupted one; a `checkpoint` file is kept afterwards too, for a larger run to build on.
+    """
+    snrs = sorted({round(float(snr), 9) + 0.0 for snr in snrs_db})
+    names = [design.title for design in designs] if names is None else names
+    channel = channel or ("awgn" if all(design.lattice.is_ofdm for design in designs) else "rayleigh")
+    require(len(designs) > 0 and len(names) == len(designs), "give at least one design, and a name for each")
+    require(1 <= len(snrs) <= MAX_SNRS, f"there are {len(snrs)} SNRs; give 1 to {MAX_SNRS}")
+    require(channel in CHANNELS, f"unknown channel {channel!r}; choose one of {', '.join(CHANNELS)}")
+    for what, count in (("trials", trials), ("errors", 1 if errors is None else errors)):
+        require(
+            1 <= count <= MAX_TRIALS and count == int(count),
+            f"{count} {what} is out of range; give a whole number from 1 to {MAX_TRIALS}",
+        )
+    require(seed >= 0 and seed == int(seed), f"the seed is {seed}; give a whole number, 0 or more")
+    for snr in snrs:
+        check_snr(snr)
+    links = [_link(design, decoder, channel, receivers, max_nodes, int(seed)) for design in designs]
+
+    run = hashlib.sha256(repr(([link.key for link in links], snrs)).encode()).hexdigest()[:16]
+    path = cache_dir("cep") / f"{run}.txt" if checkpoint is None else Path(checkpoint)
+    with Workers(workers, scheduler=scheduler) as pool, Checkpoint(path) as store:
+        schedule = Schedule(pool, store, int(trials), errors, progress)
+        points = schedule.measure("error rates", links, snrs)
+        curves = [curve_of(name, link, points[link.key]) for name, link in zip(names, links, strict=True)]
+        comparison = Comparison(schedule, points, force_ml=max_nodes is not None or channel == "awgn")
+        for link, curve in zip(links, curves, strict=True):
+            if penalty and link.design.method != "none" and len(snrs) > 1:
+                comparison.add(link, curve)
+    if checkpoint is None:
+        path.unlink(missing_ok=True)
+
+    baselines = tuple(comparison.baselines.values())
+    notes = [*_stopped_notes([*curves, *baselines]), *comparison.notes]
+    return ErrorRates(
+        *(channel, int(seed), tuple(curves), baselines),
+        *(tuple(comparison.penalties), tuple(dict.fromkeys(notes)), schedule.resumed),
+    )
+
+
+def _link(
+    design: "Design", decoder: str, channel: str, receivers: int | None, max_nodes: int | None, seed: int
+) -> Link:
+    check_decoder(design, decoder, fading=channel == "rayleigh")
+    if channel == "awgn":
+        require(
+            receivers in (None, design.n),
+            "the awgn channel gives each antenna a receiver of its own; leave out the number of receivers",
+        )
+        antennas = design.n
+    else:
+        antennas = receiver_count(design, receivers)
+        if max_nodes is None:
+            check_practical(design, decoder, antennas)
+    budget = None if max_nodes is None else node_budget(max_nodes)
+    return Link(design, Receiver(decoder, channel, int(antennas), budget, seed))
+
+
+def _stopped_notes(curves: list[Curve]) -> Iterable[str]:
+    for curve in curves:
+        if snrs := [f"{point.snr_db:g}" for point in curve.points if 10 * point.stopped > point.errors]:
+            yield (
+                f"{curve.name}, {curve.decoder}: at {', '.join(snrs)} dB, stopped searches are over a tenth of "
+                "the errors. Their answers are the best found, not proved; more nodes or receive antennas help"
+            )
