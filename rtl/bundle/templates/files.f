@@ -1,0 +1,4 @@
+// {{ mark }}
+{% for core in cores.values() %}
+{{ core.file }}
+{% endfor %}
