@@ -7,7 +7,7 @@ from .cells import Bit, Bits, Cell, Kind
 from .lookup import LUT_INPUTS, functions
 
 CHAIN_ENDS = 4  # LUTs that start and end a carry chain
-_SHORT_ADDERS = (0, 1, 2, 5, 8)  # below five bits an adder is plain logic
+_SHORT_ADDERS = (0, 1, 2, 4, 6)  # below five bits an adder is plain logic
 
 
 def needed_operands(cell: Cell, live: int) -> Iterator[Bit]:

@@ -74,20 +74,18 @@ class Expressions:
         return {"~": "~", "r&": "&", "r|": "|"}[operator] + terms[0]
 
     def _entry(self, value: Part, width: int, owner: str) -> str:
-        """A word of a constant: unlike a case statement, no tool takes it for a memory."""
-        content, size, stride = value.value.value, len(value.value), value.stride
+        """A table is a constant with its entries from bit 1 up, at a position of Cat(1, address)."""
+        content, size, stride = value.value.value, len(value.value), 1 << len(value.offset.parts[0])
         key = (content, size, stride)
         if key not in self._table_names:
             self._table_names[key] = f"TABLE_{owner}"
             entries = [
-                f"{stride}'d{(content >> k) % (1 << stride)}" for k in reversed(range(0, size, stride))
+                f"{min(stride, size - k)}'d{(content >> k) % (1 << stride)}" for k in range(1, size, stride)
             ]
-            lines = textwrap.wrap(", ".join(entries), 104, initial_indent="    ", subsequent_indent="    ")
-            self.tables += [f"localparam [{size - 1}:0] TABLE_{owner} = {{", *lines[:-1], lines[-1] + "};"]
-        position = self._joined(
-            [(None, 0, stride.bit_length() - 1), *self._parts(value.offset, 0, len(value.offset))]
-        )
-        return f"{self._table_names[key]}[{position} +: {width}]"
+            text = ", ".join([*reversed(entries), "1'b0};"])
+            lines = textwrap.wrap(text, 104, initial_indent="    ", subsequent_indent="    ")
+            self.tables += [f"localparam [{size - 1}:0] TABLE_{owner} = {{", *lines]
+        return f"{self._table_names[key]}[{self.text(value.offset, len(value.offset))} +: {width}]"
 
     def _parts(self, value: Value, start: int, width: int) -> Iterator[_Run | str]:
         """Bits of a value, least significant first: runs of wires, and the text of anything else."""

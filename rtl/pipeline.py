@@ -109,17 +109,24 @@ class _Pipeline:
         if cell.kind is Kind.MULTIPLY:
             return (self.value(cell.operands[0], stage).as_signed() * cell.entries[0])[:width]
         if cell.kind is Kind.TABLE:
-            # A stride that is a power of two makes the entry's position a matter of wiring.
-            stride = 1 << (width - 1).bit_length()
-            content = sum(entry % (1 << width) << k * stride for k, entry in enumerate(cell.entries))
-            table = Const(content, stride * len(cell.entries))
-            return table.word_select(self.value(cell.operands[0], stage), stride)[:width]
+            return _look_up(cell.entries, self.value(cell.operands[0], stage), width)
         low = self.value(cell.operands[0][:width], stage)
         if len(low) == width:
             return low
         a, b = (self.value(bits[: width - len(low)], stage) for bits in cell.operands[1:])
         total = (a + b if cell.kind is Kind.ADD else a - b)[: len(a)]
         return Cat(low, total) if len(low) else total
+
+
+def _look_up(entries: Sequence[int], address: Value, width: int) -> Value:
+    """A field of a constant. With a stride that is a power of two, its position is only wiring.
+
+    The entries start at bit 1. From aligned ones, as from a case statement, Yosys makes a memory: that moves
+    registers across the table, gives them resets of their own, and may end in block RAM.
+    """
+    shift = width.bit_length()
+    content = sum(entry % (1 << width) << (k << shift) for k, entry in enumerate(entries))
+    return Const(content << 1, len(entries) << shift).bit_select(Cat(Const(1, shift), address), width)
 
 
 def _unique_names(cells: Sequence[Cell]) -> Iterator[tuple[Cell, str]]:

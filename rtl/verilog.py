@@ -16,6 +16,10 @@ from .expressions import Expressions
 from .sections import Sections
 
 _COLUMNS = 110
+_ABOUT_TABLES = (
+    "// Tables, from the last entry down to entry 0; a negative entry is in two's complement.",
+    "// The spare bit at the bottom keeps synthesis from taking a table for a memory.",
+)
 
 
 def module_text(
@@ -26,11 +30,7 @@ def module_text(
     body = [line for part, label, _ in fragment.subfragments for line in printer.section(part, label)]
     tables = printer.expressions.tables
     if tables:
-        tables = [
-            "",
-            "// Tables, from the last entry down to entry 0. A negative entry is two's complement.",
-            *tables,
-        ]
+        tables = ["", *_ABOUT_TABLES, *tables]
     lines = [
         *(f"// {line}".rstrip() for line in header),
         "",
