@@ -1,0 +1,150 @@
+"""Single faults in a generated module, planted in its text."""
+
+import random
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+LITERAL = re.compile(r"(\d+)'s?d(\d+)")
+ASSIGNMENT = re.compile(r"(?:if \((.*?)\) )?(\w+)(\[\d+\])? <= (.*);|wire (?:\[\d+:0\] )?(\w+) = (.*);")
+# Values in a pipeline stage. A fault among them cannot touch the handshake.
+STAGED = re.compile(r"TABLE_\w+|\w+_s\d+")
+
+
+@dataclass(frozen=True)
+class Fault:
+    kind: str
+    before: str
+    after: str
+    verilog: str
+    arithmetic: bool  # it changes what a stage computes, and not when
+
+    def __str__(self) -> str:
+        same = next(
+            k for k, (a, b) in enumerate(zip(self.before + "\0", self.after + "\1", strict=False)) if a != b
+        )
+        start = max(same - 25, 0)
+        return f"{self.before[:60]} ... {self.before[start : same + 30]} -> {self.after[start : same + 30]}"
+
+
+class Module:
+    """A module as a list of statements. Each kind of fault yields (index, new statement) for its sites."""
+
+    def __init__(self, verilog: str, rng: random.Random) -> None:
+        text = re.sub(r"//.*", "", verilog)
+        split = text.index(");") + 2
+        self.head, self.tail = text[:split], text[text.index("endmodule") :]
+        body = " ".join(text[split : text.index("endmodule")].split())
+        self.lines = [line.strip() for line in re.findall(r".*?(?:;|\bbegin\b|\bend\b)", body)]
+        self.widths = {
+            name: int(msb) + 1 for msb, name in re.findall(r"(?:reg|wire) \[(\d+):0\] (\w+)", body)
+        }
+        self.rng = rng
+
+    def assignments(self, *, resets: bool = False) -> Iterator[tuple[int, str, str, str]]:
+        """Index, statement, target and expression."""
+        in_reset = False
+        for k, line in enumerate(self.lines):
+            in_reset = line == "if (rst) begin" or (in_reset and line != "end")
+            match = ASSIGNMENT.fullmatch(line)
+            if match and (in_reset or match[1] == "rst") == resets and not line.startswith("wire unused"):
+                yield k, line, match[2] or match[5], match[4] or match[6]
+
+    def _tables(self) -> Iterator[tuple[int, str, int]]:
+        """Index, statement, and the bits that are read of each entry."""
+        for k, line in enumerate(self.lines):
+            if name := re.match(r"localparam \S+ (\w+) =", line):
+                read = re.search(rf"\b{name[1]}\[[^;]*?\+: (\d+)\]", " ".join(self.lines))
+                yield k, line, int(read[1]) if read else 1
+
+    def _edited(self, line: str, pattern: str | re.Pattern, new: Callable[[re.Match], str]) -> Iterator[str]:
+        if matches := list(re.finditer(pattern, line)):
+            match = self.rng.choice(matches)
+            yield line[: match.start()] + new(match) + line[match.end() :]
+
+    def _flipped(self, literal: re.Match, bits: int | None = None) -> str:
+        bit = self.rng.randrange(min(bits or int(literal[1]), int(literal[1])))
+        return literal[0].removesuffix(literal[2]) + str(int(literal[2]) ^ 1 << bit)
+
+    def coefficient(self) -> Iterator[tuple[int, str]]:
+        """One bit of a multiplier's constant, or of one entry of a table of products."""
+        for k, line, bits in self._tables():
+            for new in self._edited(line, LITERAL, lambda entry, bits=bits: self._flipped(entry, bits)):
+                yield k, new
+        for k, line, _, _ in self.assignments():
+            for new in self._edited(line, r"(?<=\* )" + LITERAL.pattern, self._flipped):
+                yield k, new
+
+    def rounding(self) -> Iterator[tuple[int, str]]:
+        """A constant term off by one, whether it is an operand or is folded into a table's entries."""
+        step = self.rng.choice((-1, 1))
+
+        def stepped(literal: re.Match) -> str:
+            return f"{literal[1]}'d{(int(literal[2]) + step) % (1 << int(literal[1]))}"
+
+        for k, line, _ in self._tables():
+            if "_from_" in line:
+                yield k, LITERAL.sub(stepped, line)
+        for k, line, target, _ in self.assignments():
+            if STAGED.fullmatch(target):
+                for new in self._edited(line, r"(?:(?<=[-+] )|(?=\d+'d\d+ [-+] ))\b(\d+)'d(\d+)", stepped):
+                    yield k, new
+
+    def sign(self) -> Iterator[tuple[int, str]]:
+        """An addition for a subtraction or the reverse, or zeros for a sign extension."""
+        for k, line, _, _ in self.assignments():
+            for new in self._edited(line, r" [-+] ", lambda op: " - " if op[0] == " + " else " + "):
+                yield k, new
+            extension = r"(?<=\d\{)\w+\[\d+\](?=\})|(?<=\{)(\w+)\[\d+\](?=, \1\b)"
+            for new in self._edited(line, extension, lambda _: "1'b0"):
+                yield k, new
+
+    def width(self) -> Iterator[tuple[int, str]]:
+        """A value one bit too narrow: its top bit is 0, or copies the next as a sign would."""
+        for k, line, target, expression in self.assignments():
+            bits = self.widths.get(target, 1)
+            if bits > 1 and f"{target}[" not in line.partition("=")[0]:
+                value, low = f"({expression})", f"{bits}'d{(1 << bits - 1) - 1}"
+                copied = f" | ({value} & {bits}'d{1 << bits - 2}) << 1" * self.rng.randrange(2)
+                yield k, line.removesuffix(f"{expression};") + f"{value} & {low}{copied};"
+
+    def enable(self) -> Iterator[tuple[int, str]]:
+        """A register or a stage that loads on every clock, or a handshake term that is missing."""
+        staged = [site for site in self.assignments() if STAGED.fullmatch(site[2]) and " <= " in site[1]]
+        for k, line, _, _ in self.rng.sample(staged, min(len(staged), 10)):
+            yield k, f"end {line} if (advance) begin"
+        stages = [k for k, line in enumerate(self.lines) if line == "if (advance) begin"]
+        for k in self.rng.sample(stages, min(len(stages), 4)):
+            yield k, "begin"
+        for k, line, target, _ in self.assignments():
+            if not STAGED.fullmatch(target):
+                if line.startswith("if ("):
+                    yield k, re.sub(r"^if \(.*?\) (?=\w+(\[\d+\])? <=)", "", line)
+                for new in self._edited(
+                    line, r" [&|] ~?\w+\b(?!\[)|(?<=[ (])~?\w+(\[\d+\])? [&|] ", lambda _: ""
+                ):
+                    yield k, new
+
+    def reset(self) -> Iterator[tuple[int, str]]:
+        """A register, or one bit of it, that is not reset, is reset wrongly, or only when enabled."""
+        for k, line, target, expression in self.assignments(resets=True):
+            bits = self.widths.get(target, 1)
+            yield k, ";"
+            yield k, f"if (advance) {line}"
+            yield k, line.replace(f"<= {expression}", f"<= {self._flipped(LITERAL.search(expression))}")
+            for bit in self.rng.sample(range(bits), min(bits - 1, 2)):
+                yield k, line.replace(f"<= {expression}", f"<= {target} & {bits}'d{1 << bit}")
+
+    def plant(self, kind: str, count: int) -> list[Fault]:
+        """Up to `count` faults, drawn evenly from the sites of that kind."""
+        sites = list(dict.fromkeys(getattr(self, kind)()))
+        faults = []
+        for k, new in self.rng.sample(sites, min(count, len(sites))):
+            line = self.lines[k]
+            text = "\n".join([self.head, *self.lines[:k], new, *self.lines[k + 1 :], self.tail])
+            target = re.match(r"(?:(?:wire|localparam) (?:\S+:0\] )?)?(\w+)", line)[1]
+            faults.append(Fault(kind, line, new, text, kind != "enable" and bool(STAGED.fullmatch(target))))
+        return faults
+
+
+KINDS = ("coefficient", "rounding", "sign", "width", "enable", "reset")
