@@ -41,6 +41,6 @@ def _checksum(words: Sequence[int], bits: int) -> int:
     """As the testbench computes it, a byte at a time. Any change within one byte changes it."""
     total = 1
     for word in words:
-        for byte in word.to_bytes(bits // 8 + 1, "little"):
+        for byte in word.to_bytes(-(-bits // 8), "little"):
             total = (total * 65599 + byte) & 0xFFFFFFFF
     return total
