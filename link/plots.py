@@ -21,6 +21,7 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#0
 GREY = "#5c6470"  # baselines and limits
 SIZE = (7.5, 4.6)  # inches
 
+_LABEL = 60  # characters
 _METADATA: dict[str, dict[str, str | None]] = {
     "png": {"Software": MARK},
     "svg": {"Creator": MARK, "Date": None},
@@ -51,7 +52,8 @@ def colour(index: int) -> str:
 
 
 def plain(text: str) -> str:
-    """A user's text as a label: never read as mathematics, nor hidden by a leading underscore."""
+    """A user's text as a short label: never read as mathematics, nor hidden by a leading underscore."""
+    text = text if len(text) <= _LABEL else f"...{text[3 - _LABEL :]}"
     shown = "".join(c if c.isprintable() else "?" for c in text).replace("$", r"\$")
     return f"\N{HAIR SPACE}{shown}" if shown.startswith("_") else shown
 

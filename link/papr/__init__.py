@@ -1,7 +1,8 @@
 """PAPR, average power and EVM of a design's DAC words, at the symbol rate and after a pulse filter."""
 
+from .comparison import Entry, compare
 from .distribution import Ccdf
 from .measurement import Measurement, ccdf, measure
 from .pulse import Pulse
 
-__all__ = ["Ccdf", "Measurement", "Pulse", "ccdf", "measure"]
+__all__ = ["Ccdf", "Entry", "Measurement", "Pulse", "ccdf", "compare", "measure"]

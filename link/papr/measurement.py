@@ -112,6 +112,20 @@ def measure(
     Without `layers`, up to 2**24 inputs are enumerated. `exact` insists on enumeration. With `spread`,
     an OFDM design stands for DFT-spread OFDM of its size. `workers=None` takes a process a core.
     """
+    with Workers(workers) as pool:
+        return measure_on(pool, design, layers, exact, pulse, spread, seed, progress)
+
+
+def measure_on(
+    pool: Workers,
+    design: "Design",
+    layers: int | None,
+    exact: bool,
+    pulse: Pulse | None,
+    spread: bool,
+    seed: int,
+    progress: Progress,
+) -> Measurement:
     require(whole(seed, "seed") >= 0, f"the seed is {seed}; give a whole number, 0 or more")
     require(design.lattice.is_ofdm or not spread, f"{design.title} is not OFDM, so it has no DFT-spread form")
     design = design.unshaped() if spread else design
@@ -126,15 +140,16 @@ def measure(
         parts += _split(Part(design, 0, sampled, seed, pulse, spread))
 
     plain, filtered = Histogram(antennas(design)), Histogram(antennas(design))
-    with Workers(workers) as pool:
-        for done, (part, result) in enumerate(pool.map(tally, parts), 1):
-            if isinstance(result, Lost):
-                raise ToolError(f"a part of {title} was lost: {result.reason}; try --workers 1")
-            if (part.seed is None) == bool(enumerated):
-                plain.merge(result[0])
-            if result[1]:
-                filtered.merge(result[1])
-            progress(title, done, len(parts))
+    progress(title, 0, len(parts))
+    # Starting a worker takes longer than one part does.
+    for done, (part, result) in enumerate((pool if len(parts) > 1 else Workers(1)).map(tally, parts), 1):
+        if isinstance(result, Lost):
+            raise ToolError(f"a part of {title} was lost: {result.reason}; try --workers 1")
+        if (part.seed is None) == bool(enumerated):
+            plain.merge(result[0])
+        if result[1]:
+            filtered.merge(result[1])
+        progress(title, done, len(parts))
 
     each, stats = range(antennas(design)), design.stats
     pooled = plain.ccdf(exact=bool(enumerated))

@@ -26,6 +26,11 @@ class Pulse:
             f"the oversampling is {self.oversampling}; give a whole number from 2 to {MAX_OVERSAMPLING}",
         )
 
+    @property
+    def description(self) -> str:
+        kind = f"root-raised-cosine, roll-off {self.rolloff:g}" if self.rolloff else "ideal interpolation"
+        return f"{kind}, {self.oversampling}x oversampled"
+
     def apply(self, blocks: Array) -> Array:
         """Complex (..., period) -> (..., period * oversampling), at the same mean power for white input."""
         from scipy import fft

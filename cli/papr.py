@@ -1,0 +1,172 @@
+"""`cubeshape papr`: peaks, average power and EVM, before and after shaping."""
+
+import argparse
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from cubeshape.golden import Design
+from cubeshape.golden.errors import require
+from cubeshape.golden.stats import CCDF_LEVEL
+from cubeshape.link import plots
+from cubeshape.link.papr import Entry, Pulse, compare, figures
+from cubeshape.link.papr.measurement import MAX_LAYERS
+from cubeshape.link.papr.pulse import MAX_OVERSAMPLING
+from cubeshape.link.workers import MAX_WORKERS
+
+from .common import Outcome, add_force, add_seed, progress_bar, table, whole_number
+
+_FEW = 10  # samples above the level
+
+
+def add_pulse(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--rolloff",
+        type=float,
+        default=Pulse.rolloff,
+        metavar="BETA",
+        help=f"of the root-raised-cosine filter, 0 to 1 (default {Pulse.rolloff}); OFDM has none",
+    )
+    parser.add_argument(
+        "--oversampling",
+        type=whole_number(2, MAX_OVERSAMPLING),
+        default=Pulse.oversampling,
+        metavar="N",
+        help=f"samples per symbol after that filter (default {Pulse.oversampling})",
+    )
+
+
+def add_workers(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--workers", type=whole_number(1, MAX_WORKERS), metavar="N", help="processes (default: one a core)"
+    )
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("designs", nargs="+", metavar="DESIGN", help="design files")
+    add(
+        "--layers",
+        type=whole_number(1, MAX_LAYERS),
+        metavar="N",
+        help="random layers, or all if there are no more (default: all up to 2^24, else 1e6)",
+    )
+    add("--exact", action="store_true", help="enumerate every input, up to 1e10 of them")
+    add("--level", type=float, default=CCDF_LEVEL, metavar="P", help="the CCDF level to read (default 1e-4)")
+    add_pulse(parser)
+    add("--no-filter", action="store_true", help="measure at the symbol rate only")
+    add("--no-baseline", action="store_true", help="do not measure the unshaped code")
+    add("--plot", type=Path, metavar="FILE", help="draw the CCDF curves, as .png, .svg or .pdf")
+    add("--constellation", type=Path, metavar="FILE", help="draw each antenna's DAC words, likewise")
+    add_workers(parser)
+    add_seed(parser)
+    add_force(parser)
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    require(
+        1e-12 <= args.level < 1, f"the CCDF level is {args.level:g}; give a probability from 1e-12 to below 1"
+    )
+    pulse = Pulse(rolloff=args.rolloff, oversampling=args.oversampling)
+    designs = [Design.load(path) for path in args.designs]
+    outputs = [path for path in (args.plot, args.constellation) if path]
+    require(
+        len({path.resolve() for path in outputs} - {Path(path).resolve() for path in args.designs})
+        == len(outputs),
+        "a picture has the name of a design or of the other picture; give each a name of its own",
+    )
+    for path in outputs:
+        plots.check_path(path, force=args.force)
+    with progress_bar() as progress:
+        entries = compare(
+            designs,
+            names=args.designs,
+            baselines=not args.no_baseline,
+            layers=args.layers,
+            exact=args.exact,
+            pulse=None if args.no_filter else pulse,
+            seed=args.seed,
+            workers=args.workers,
+            progress=progress,
+        )
+    if args.plot:
+        figures.write_ccdf(entries, args.plot, level=args.level, force=args.force)
+    if args.constellation:
+        figures.write_constellations(entries, args.constellation, seed=args.seed, force=args.force)
+    notes = list(_notes(entries, args.level))
+    data = {
+        "level": args.level,
+        "seed": args.seed,
+        "designs": [entry.to_json(args.level) for entry in entries if not entry.baseline],
+        "baselines": [entry.to_json(args.level) for entry in entries if entry.baseline],
+        "notes": notes,
+        "plot": args.plot,
+        "constellation": args.constellation,
+    }
+    parts = [
+        _pooled(entries, args.level),
+        _per_antenna(entries, args.level),
+        "\n".join([*(f"note: {line}" for line in notes), *(f"wrote {path}" for path in outputs)]),
+    ]
+    return Outcome(data, "\n\n".join(part for part in parts if part))
+
+
+def _pooled(entries: Sequence[Entry], level: float) -> str:
+    header = ["design", "shaping", "PAPR", "change", "peak", "filtered", "power", "EVM", "layers"]
+    rows = [_row(entry, level) for entry in entries]
+    filters = dict.fromkeys(
+        entry.measurement.pulse.description for entry in entries if entry.measurement.pulse
+    )
+    if not filters:
+        for row in (header, *rows):
+            del row[5]
+    level_text = f"{level:.3e}".replace("e-0", "e-").replace(".000", "")
+    return "\n".join(
+        [
+            f"PAPR in dB at CCDF {level_text}, pooled over antennas",
+            table(header, rows),
+            "peak: no input exceeds it (<= marks a proven bound). power: the average, against unshaped.",
+            *([f"filtered: {'; '.join(filters)}. Always sampled."] if filters else []),
+        ]
+    )
+
+
+def _row(entry: Entry, level: float) -> list[str]:
+    found, reduction = entry.measurement, entry.reduction_db(level)
+    lo, hi = found.pooled.interval(level)
+    return [
+        entry.name,
+        "" if entry.baseline else f"{entry.design.method} {entry.design.region}",
+        f"{found.pooled.at(level):.2f}",
+        "" if reduction is None else f"{-reduction:+.2f}",
+        f"{'' if found.peak_exact else '<='}{found.peak_db:.2f}",
+        f"{found.filtered.at(level):.2f}" if found.filtered else "",
+        f"{round(found.power_increase, 3) + 0.0:+.1%}",
+        "" if found.evm_db is None else f"{found.evm_db:.1f} dB",
+        f"exact, all {found.layers:,}"
+        if found.exact
+        else f"sampled, {found.layers:,} (+-{(hi - lo) / 2:.2f} dB)",
+    ]
+
+
+def _per_antenna(entries: Sequence[Entry], level: float) -> str:
+    most = max(len(entry.measurement.antennas) for entry in entries)
+    if most == 1:
+        return ""
+    rows = []
+    for entry in entries:
+        found = entry.measurement
+        mean = sum(found.mean_power) / len(found.mean_power)
+        cells = [
+            f"{ccdf.at(level):.2f} ({power / mean:.1%})"
+            for ccdf, power in zip(found.antennas, found.mean_power, strict=True)
+        ]
+        rows.append([entry.name, *cells, *[""] * (most - len(cells))])
+    header = ["design", *(f"antenna {r}" for r in range(most))]
+    return f"Each antenna's PAPR in dB (and its power against the antennas' mean)\n{table(header, rows)}"
+
+
+def _notes(entries: Sequence[Entry], level: float) -> Iterator[str]:
+    sampled = [entry.measurement.filtered or entry.measurement.pooled for entry in entries]
+    sampled += [entry.measurement.pooled for entry in entries]
+    if any(not ccdf.exact and ccdf.samples * level < _FEW for ccdf in sampled):
+        yield f"under {_FEW} samples lie above that level, so sampled figures may be low; give more --layers"

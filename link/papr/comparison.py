@@ -1,0 +1,101 @@
+"""Several designs, each beside what it should be judged against."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from cubeshape.golden.errors import require
+from cubeshape.golden.progress import Progress, silent
+from cubeshape.golden.stats import CCDF_LEVEL
+
+from ..workers import Workers
+from .measurement import Measurement, measure_on, plan
+from .pulse import Pulse
+
+if TYPE_CHECKING:
+    from cubeshape.golden import Design
+
+MAX_DESIGNS = 32
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    design: "Design"
+    measurement: Measurement
+    unshaped: Measurement | None = None  # of the same code, if this one is shaped
+    baseline: bool = False  # True: it was added for comparison
+    spread: bool = False  # True: DFT-spread OFDM of the design's size
+
+    def reduction_db(self, level: float = CCDF_LEVEL) -> float | None:
+        return self.unshaped.pooled.at(level) - self.measurement.pooled.at(level) if self.unshaped else None
+
+    def to_json(self, level: float = CCDF_LEVEL) -> dict[str, Any]:
+        return {
+            "design": self.name,
+            "unshaped_papr_db": self.unshaped.pooled.at(level) if self.unshaped else None,
+            "reduction_db": self.reduction_db(level),
+            **self.measurement.to_json(level),
+        }
+
+
+def compare(
+    designs: Sequence["Design"],
+    *,
+    names: Sequence[str] | None = None,
+    baselines: bool = True,
+    layers: int | None = None,
+    exact: bool = False,
+    pulse: Pulse | None = Pulse(),  # noqa: B008 (it is frozen)
+    seed: int = 1,
+    workers: int | None = 1,
+    progress: Progress = silent,
+) -> list[Entry]:
+    """`measure` each design, in order. With `baselines`, a code's unshaped form comes before its first
+    design, and so does DFT-spread OFDM for an OFDM code.
+    """
+    names = [design.title for design in designs] if names is None else names
+    require(
+        1 <= len(designs) <= MAX_DESIGNS and len(names) == len(designs),
+        f"there are {len(designs)} designs; give 1 to {MAX_DESIGNS}, and a name for each",
+    )
+    for design in designs:  # refuse before any long work
+        plan(design, layers, exact=exact)
+    given = {_family(design): design for design in designs if _is_unshaped(design)}
+    measured: dict[tuple[Design, bool], Measurement] = {}
+    unshaped: dict[Hashable, Measurement] = {}
+    entries = []
+    with Workers(workers) as pool:
+
+        def get(design: "Design", spread: bool = False) -> Measurement:
+            if (design, spread) not in measured:
+                measured[design, spread] = measure_on(
+                    pool, design, layers, exact, pulse, spread, seed, progress
+                )
+            return measured[design, spread]
+
+        for name, design in zip(names, designs, strict=True):
+            family = _family(design)
+            if baselines and family not in unshaped:
+                plain = given.get(family) or design.unshaped()
+                unshaped[family] = get(plain)
+                if family not in given:
+                    title = f"{plain.code} {plain.qam}-QAM unshaped"
+                    entries.append(Entry(title, plain, get(plain), baseline=True))
+                if plain.lattice.is_ofdm:
+                    spread = get(plain, True)
+                    entries.append(Entry(spread.title, plain, spread, get(plain), baseline=True, spread=True))
+            entries.append(
+                Entry(name, design, get(design), None if _is_unshaped(design) else unshaped.get(family))
+            )
+    return entries
+
+
+def _is_unshaped(design: "Design") -> bool:
+    return (design.method, design.region) == ("none", "square")
+
+
+def _family(design: "Design") -> Hashable:
+    """What designs with the same unshaped form have in common."""
+    matrix = None if design.lattice.is_ofdm else design.generator.round(12).tobytes()
+    return design.code, matrix, design.gamma, design.qam, design.dac_bits
