@@ -1,1 +1,6 @@
-"""Formal proofs."""
+"""Formal proofs of a bundle's Verilog, with SymbiYosys and Yices."""
+
+from .prover import prove
+from .report import PROPERTIES, Report, Result
+
+__all__ = ["PROPERTIES", "Report", "Result", "prove"]

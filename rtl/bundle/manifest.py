@@ -75,7 +75,9 @@ def load_bundle(folder: PathLike) -> Bundle:
     record = _read_record(path)
     design = Design.load(folder / "design.json")
     if record.get("design") != design.digest:
-        raise InputError(f"{folder / 'design.json'} is not the design that this bundle was made from; {_CURE}")
+        raise InputError(
+            f"{folder / 'design.json'} is not the design that this bundle was made from; {_CURE}"
+        )
     bundle = describe(folder, design, _options(path, record), _latencies(path, record))
     for module in bundle.modules.values():
         if not module.path.is_file():
