@@ -55,7 +55,9 @@ def build(connection: Connection, beats: tuple[Beat, Beat], *, trace: bool = Fal
         f"CHECK_SIDE = {int(connection.sideband is not None)} }};\n"
     ) + (files(__package__) / "templates" / "loop.cpp").read_text()
     options = ["-O3", *(["--trace", "--timescale-override", "1ns/1ps"] if trace else [])]
-    return verilator.build(connection.sources, main, options=options, optimise="-O1")
+    return verilator.build(
+        connection.sources, main, options=options, optimise="-O2", link=["-fwhole-program"]
+    )
 
 
 def run(program: Path, arguments: Iterable[object], blocks: Iterable[Array], out_bytes: int) -> Run:
