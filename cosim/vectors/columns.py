@@ -15,7 +15,9 @@ PORTS = tuple(
     for end, signals in (("m", "tdata tvalid tready tuser tlast"), ("s", "tdata tvalid tready"))
     for signal in signals.split()
 )
-_BUS = re.compile(r"\s*\[(\d{1,5}):(\d{1,5})\]$")
+_BUS = re.compile(r"\s*\[(\d{1,5})(?::|\.\.)(\d{1,5})\]$")
+# What synthesis adds to the name of a net.
+_ADDED = re.compile(r"(?<=[a-z])(?:_[io]buf|_reg|_\d+)+$")
 _KNOWN = re.compile(r".*(?:data|valid|ready)|d(?:in|out)|symbol\d+|(?:point|ant)\d+_[iq]")
 _ENDS = {
     "s": re.compile(r"(?:^|_)(?:s\d*_axis|s|in|input|din|i)(?:_|$)"),
@@ -38,7 +40,7 @@ def leaf(name: str) -> str:
 
 
 def is_known(name: str) -> bool:
-    return " " not in _BUS.sub("", name) and bool(_KNOWN.fullmatch(leaf(name)))
+    return " " not in _BUS.sub("", name) and bool(_KNOWN.fullmatch(_ADDED.sub("", leaf(name))))
 
 
 def declared_bits(sheet: Sheet, column: int) -> int | None:
@@ -54,7 +56,7 @@ def find_columns(sheet: Sheet, beat: Beat, side: str | None, end: str, chosen: M
         for port, name in chosen.items()
         if port.startswith(end)
     }
-    leaves = [leaf(name) for name in sheet.names or ()]
+    leaves = [_ADDED.sub("", leaf(name)) for name in sheet.names or ()]
     if (column := given.get("tdata")) is not None:
         data = [column]
     elif all(leaves.count(name) == 1 for name in beat.names):

@@ -22,8 +22,16 @@ from .tokens import is_value, radix_named
 
 _MAX_LINE = 1 << 16
 _COMMENT = re.compile(
-    r"/\*.*?(?:\*/|\Z)|(?://|(?<![^\s,;])#|(?<![^\s,;])--[ \t]|^[ \t]*%|^```)[^\n]*", re.S | re.M
+    r"""
+    /\*.*?(?:\*/|\Z)
+    | (?: // | (?<![^\s,;])--[ \t] | ^[ \t]*% | ^``` | ^;[ ](?![^\n]*;)
+        | (?<![^\s,;]) \# (?![A-Z/0]+[!?] | N/A | \#+[,;])     # but a sheet's #DIV/0! is an entry
+        | ^(?:-[ ])?\S+:[ ](?:Verilog[ ])?\$finish             # a simulator's last words
+    ) [^\n]*
+    """,
+    re.DOTALL | re.MULTILINE | re.VERBOSE,
 )
+_RADIX = re.compile(r"(?:radix\s*[-:=]?\s*)?(?:hex|(?:un)?signed|binary|octal|ascii)", re.IGNORECASE)
 _NAME = re.compile(r"[A-Za-z_/\\]")
 
 
@@ -57,7 +65,9 @@ def read_sheet(content: bytes, is_column: Callable[[str], bool]) -> Sheet:
     ):
         memory = read_mif(text)
     else:
-        text = _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), text)
+        whole, text = text, _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), text)
+        if not text.strip() and re.search(r"^# +[0-9a-fA-F]+$", whole, re.MULTILINE):
+            raise InputError("every line is a comment; if it is a simulator's transcript, remove the `# `")
         if not re.search(r"(?<!\S)@[0-9a-fA-F_]+(?!\S)", text):
             sheet = _read_table(text, is_column)
             sheet.stamp = stamp
@@ -97,7 +107,7 @@ def _read_table(text: str, is_column: Callable[[str], bool]) -> Sheet:
         delimiter = _delimiter(line)
         cells = _cells(number, line, delimiter)
         filled = [cell for cell in cells if cell]
-        if all(map(is_value, filled)):
+        if all(map(is_value, filled)) or (titles and _is_radix_row(filled)):
             sheet.rows, sheet.lines = [cells], [number]
             header = _cells(*titles[-1], delimiter) if titles else []
             if len(header) == len(cells) > 1 and all(_NAME.match(name) for name in header if name):
@@ -116,9 +126,9 @@ def _read_table(text: str, is_column: Callable[[str], bool]) -> Sheet:
             )
         return sheet
     for number, line in lines:
-        sheet.rows.append(_cells(number, line, delimiter))
+        sheet.rows.append(_cells(number, line, delimiter, len(sheet.names or ())))
         sheet.lines.append(number)
-    if sheet.rows and sheet.rows[0][0].lower().startswith("radix"):
+    if sheet.rows and _is_radix_row(sheet.rows[0]):
         number, row = sheet.lines.pop(0), sheet.rows.pop(0)
         sheet.radixes = [radix_named(cell) for cell in row]
         if len(row) != len(sheet.names or ()):
@@ -127,6 +137,11 @@ def _read_table(text: str, is_column: Callable[[str], bool]) -> Sheet:
     if sheet.rows and len(sheet.rows[-1]) < columns and delimiter and not text.endswith("\n"):
         del sheet.rows[-1], sheet.lines[-1]  # the writer was stopped in mid-row
     return sheet
+
+
+def _is_radix_row(cells: list[str]) -> bool:
+    """Vivado's ILA writes one under its header: `Radix - UNSIGNED,UNSIGNED,UNSIGNED,HEX`."""
+    return 2 * sum(bool(_RADIX.fullmatch(cell)) for cell in cells) > len(cells)
 
 
 def _numbered(text: str) -> Iterator[tuple[int, str]]:
@@ -140,7 +155,8 @@ def _numbered(text: str) -> Iterator[tuple[int, str]]:
 def _heads(cells: list[str], text: str, number: int) -> bool:
     """Whether the next line has as many values as these cells."""
     following = next((line for later, line in _numbered(text[: 1 << 20]) if later > number), "")
-    return len(following.split()) == len(cells)
+    words = following.split()
+    return len(words) == len(cells) <= 2 * sum(map(is_value, words))
 
 
 def _delimiter(line: str) -> str | None:
@@ -150,8 +166,8 @@ def _delimiter(line: str) -> str | None:
     return found or ("\t" if "\t" in inner and re.search(r"[A-Za-z] [A-Za-z(\[]", inner) else None)
 
 
-def _cells(number: int, line: str, delimiter: str | None) -> list[str]:
-    """Equal cells share one string, which keeps a long capture small."""
+def _cells(number: int, line: str, delimiter: str | None, columns: int = 0) -> list[str]:
+    """Without empty cells after the last of `columns`. Equal cells share one string, to save memory."""
     if '"' in line and not re.search(r'[xXbB]"[\w-]+"', line):
         try:
             cells = next(csv.reader([line.strip("\n")], delimiter=delimiter or "\t", skipinitialspace=True))
@@ -159,6 +175,6 @@ def _cells(number: int, line: str, delimiter: str | None) -> list[str]:
             raise LineError(number, f"this is not CSV ({error}); save the file again") from None
     else:
         cells = line.split(delimiter)
-    while len(cells) > 1 and not cells[-1].strip():
+    while len(cells) > max(columns, 1) and not cells[-1].strip():
         cells.pop()
     return [sys.intern(cell.strip()) for cell in cells]

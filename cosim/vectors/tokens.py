@@ -16,7 +16,7 @@ _DIGITS = f"[0-9a-f_{_UNKNOWN}]{{1,1200}}"
 _BASED = re.compile(rf"([-+]?)(?:\d{{0,4}}'s?([hdob])({_DIGITS})|([xb])\"({_DIGITS})\")")
 _BARE = re.compile(rf"([-+]?)({_DIGITS})")
 _DECORATION = re.compile(r"^0x|^\d*'s?[hdob]|^[xb]\"|[_\"]", re.IGNORECASE)
-_DECIMAL_POINT = re.compile(r"[-+]?\d{1,40}[.,]\d{0,40}(?:e[-+]?\d{1,3})?", re.ASCII)
+_DECIMAL_POINT = re.compile(r"[-+]?\d{1,40}(?:[.,]\d{0,40}(?:e[-+]?\d{1,3})?|e[-+]\d{1,3})", re.ASCII)
 # Hex digits that are all below ten by chance, once in a million files.
 _ENOUGH_DIGITS = 30
 
@@ -55,6 +55,8 @@ def find_radix(texts: Collection[str], bits: int, *, usual: int | None, option: 
     bare = [text for text in bare if not (prefixed and text.lstrip("+-").startswith("0x"))]
     if bare and all(re.fullmatch(f"(?:0b)?[01{_UNKNOWN}]{{{bits},{bits + 1}}}", text) for text in bare):
         return 2
+    if any(len(text) > bits // 4 + 2 for text in bare) and all(re.fullmatch("0b[01]+", t) for t in bare):
+        return 2  # too long for hex that happens to start with 0b
     letters = next((text for text in bare if re.search("[a-f]", text)), None)
     negative = next((text for text in bare if text[0] == "-"), None)
     if letters and negative:
@@ -105,6 +107,8 @@ def parse_value(text: str, radix: int, *, prefixes: bool = True) -> tuple[int, i
 
 def _whole_float(text: str) -> int:
     """`12.0`, or NumPy's `1.200000000000000000e+01`; but not what may have lost digits."""
+    if not text:
+        raise InputError("an entry is empty; give its value, or remove the line")
     if not _DECIMAL_POINT.fullmatch(text.lower()):
         raise InputError(f"{quoted(text)} is not a whole number; correct it, or remove the line")
     if re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", text):

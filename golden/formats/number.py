@@ -1,6 +1,6 @@
 """One real or complex number, as NumPy, MATLAB, Octave, Julia, Mathematica or a person spells it.
 
-value  = term [sign term]       one real and one imaginary, so `1 -2` and dates are not sums
+value  = term (sign term)*      without a sqrt, one real and one imaginary: `1 -2` and dates are not sums
 term   = sign* factor (["*"] factor)* ["/" factor]
 factor = literal | unit | "(" value ")" | "sqrt(" value ")" | "complex(" value "," value ")"
 """
@@ -85,6 +85,7 @@ class _Parser:
                 size = float(f"{match['mantissa']}e{match['exponent'] or 0}")
                 self.tokens.append(complex(0, size) if match["imaginary"] else complex(size))
         self.tokens.reverse()
+        self.surd = "sqrt" in self.tokens
 
     def whole(self) -> complex:
         value = self._value()
@@ -101,12 +102,14 @@ class _Parser:
 
     def _value(self) -> complex:
         value = self._term()
-        if not self._next_is("+", "-"):
-            return value
-        other = self._term()
-        if (value.real and other.real) or (value.imag and other.imag):
-            raise ValueError
-        return value + other
+        for count in range(2, MAX_LENGTH):
+            if not self._next_is("+", "-"):
+                break
+            other = self._term()
+            if not self.surd and (count > 2 or (value.real and other.real) or (value.imag and other.imag)):
+                raise ValueError
+            value += other
+        return value
 
     def _term(self) -> complex:
         negative = False

@@ -2,17 +2,19 @@
 
 import csv
 import re
+import unicodedata
 from typing import TypeAlias
 
 from ..arrays import Array
 from ..errors import InputError
-from .number import quoted
+from .number import plain, quoted
 from .rows import LineError, Row, join_pairs, number_at, split_commas, split_spaces, square
 
 Lines: TypeAlias = list[tuple[int, str]]
 
 COLUMNS = re.compile(r"Columns? (\d{1,6})(?: (?:through|and|to) (\d{1,6}))?:?")
-SCALE = re.compile(r"(.*)\*|Common scale factor is(.*)")
+SCALE = re.compile(r"(.*)\*|Common scale factor is(.*)|((?:[-\d(]|sqrt).*?) ?(?:[\u00d7\ufffd]|(?<= )x)")
+_POWER = re.compile(r"10(?:\^\{?([-+]?\d+)\}?|([\u207a\u207b]?[\u2070\u00b9\u00b2\u00b3\u2074-\u2079]+))")
 _ACCOUNTING = re.compile(r"\([\d.]+(?:[eE][-+]?\d+)?\)")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
 
@@ -21,7 +23,7 @@ def read_table(lines: Lines, header: str = "") -> Array:
     """The matrix on these numbered lines, none of them empty. `header` is the title line above them."""
     scale = complex(1)
     if lines and (match := SCALE.fullmatch(lines[0][1].strip())):
-        scale = number_at(lines[0][0], (match[1] or match[2] or "").strip())
+        scale = _scale(lines[0][0], match)
         lines = lines[1:]
     lines = [(number, join_pairs(text)) for number, text in lines]
     if lines and COLUMNS.fullmatch(lines[0][1].strip()):
@@ -29,6 +31,16 @@ def read_table(lines: Lines, header: str = "") -> Array:
     if len(lines) == 1:  # MATLAB's rows, without their brackets
         return scale * square([Row.at(lines[0][0], split_commas(part)) for part in lines[0][1].split(";")])
     return scale * square(_rows(lines, header))
+
+
+def _scale(line: int, match: re.Match[str]) -> complex:
+    """The factor on a scale line. MATLAB's Live Editor shows a power of ten and a times sign."""
+    text = (match[1] or match[2] or match[3] or "").strip()
+    if power := _POWER.fullmatch(text):
+        text = "1e" + plain(unicodedata.normalize("NFKC", power[1] or power[2]))
+    elif match[3] and re.fullmatch(r"10-?\d+", text):
+        raise LineError(line, f"the factor {text} is ambiguous: it may be a power; write it as in 1e3 *")
+    return number_at(line, text)
 
 
 def _column_blocks(lines: Lines) -> list[Row]:

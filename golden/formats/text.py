@@ -15,10 +15,11 @@ from .table import COLUMNS, SCALE, Lines, read_table
 _MAX_LINE = 1 << 15
 _MAX_LINES = 10_000
 
-_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
+# Markdown's fences, lines of // comment, and the type that NumPy prints with each scalar of a list.
+_DRESSING = re.compile(r"^```\w*$|^[ \t]*//.*|\bnp\.(?:int|float|complex)\d+(?=\()", re.MULTILINE)
 _BLOCK_COMMENT = re.compile(r"\(\*.*?(?:\*\)|\Z)|^%\{ *$.*?(?:^%\} *$|\Z)", re.DOTALL | re.MULTILINE)
 # A spreadsheet's #DIV/0! and 50% are entries, and bad ones.
-_COMMENT = re.compile(r"(?:(?<![\d.])%|#(?![A-Z/0]+[!?]|N/A|#+(?:[,;\t]|$))|^\s*//).*")
+_COMMENT = re.compile(r"(?:(?<![\d.])%|#(?![A-Z/0]+[!?]|N/A|#+(?:[,;\t]|$))).*")
 _PROMPT = re.compile(r"\s*(?:K?>>>?|octave:\d+>|julia>|In ?\[\d+\]:=?)")
 _NAME = re.compile(r"\s*(?:Out\[\d+\](?://\w+)?[=:]|([A-Za-z_][\w.]*) *=)")
 # Lines of a script or a sheet that leave the matrix as it is.
@@ -30,7 +31,9 @@ _OPENING = re.compile(
 
 
 def read_text(text: str, variable: str | None) -> Array:
-    text = _FENCE.sub("", plain(text))
+    if text.startswith("%%MatrixMarket"):  # its indices would pass for entries
+        raise LineError(1, "Matrix Market lists entries, not rows; save the full matrix as .mat, .npy or CSV")
+    text = _DRESSING.sub("", plain(text)).replace("\\[ImaginaryI]", "I")
     if is_octave_text(text):
         return read_octave_text(text, variable)
     if (document := parse_json(text)) is not None:

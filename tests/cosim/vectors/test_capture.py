@@ -57,6 +57,12 @@ FORMS = {
     "12-bit probes": lambda w, f: table([NAMES], ",", "dac/{}[11:0]") + table(f & 0xFFF, ",", "{:03x}"),
     "log": lambda w, f: "time valid data\n0 0 xxxx\n" + lines(f"{k}.5 1 {x:x}" for k, x in enumerate(w)),
     "logic analyser": lambda w, f: "Time [s],Data,Note\n" + lines(f"1e-06,0x{x:X},ok" for x in w),
+    "empty cells": lambda w, f: "tvalid,tdata,note\n" + lines(f"0,,idle\n1,{x:x}," for x in w),
+    "0b": lambda w, f: lines(f"{x:#b}" for x in w),
+    "icarus output": lambda w, f: lines(f"{x:x}" for x in w) + "tb.v:9: $finish called at 40 (1s)\n",
+    "verilator output": lambda w, f: "; run 3\n" + lines(f"{x:x}" for x in w) + "- tb.v:9: Verilog $finish\n",
+    "quartus names": lambda w, f: "time, tx|m_axis_tdata[127..0],\n" + lines(f"0, {x:X}," for x in w),
+    "ila of buffered nets": lambda w, f: ila(w).replace("tdata", "tdata_OBUF").replace("tvalid", "tvalid_1"),
     "ila": lambda w, f: ila(w),
     "ila in binary": lambda w, f: ila(w, "{:b}", "BINARY"),
     "coe": lambda w, f: (
@@ -147,6 +153,14 @@ def test_columns_can_be_named(bench):
     assert bench(text, columns={"m_axis_tdata": "2", "m_axis_tvalid": "1"}).passed
 
 
+def test_an_ila_s_default_probe_names_are_listed(bench):
+    text = "Sample in Buffer,TRIGGER,probe0[127:0]\nRadix - UNSIGNED,UNSIGNED,UNSIGNED\n"
+    text += lines(f"{k},0,{word}" for k, word in enumerate(bench.words))
+    with pytest.raises(InputError, match="one of 'Sample in Buffer', 'TRIGGER', 'probe0"):
+        bench(text)
+    assert all(bench(text, columns={"m_axis_tdata": name}).passed for name in ("probe0", "3"))
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -161,6 +175,9 @@ def test_columns_can_be_named(bench):
         ("@0 1f\n@0 2f\n", "line 2: address 0 is written twice"),
         ("a_tdata,b_tdata\n1f,2f\n", "2 columns may be the data"),
         ("m_axis_tdata[63:0]\n1f\n", "64 bits, where this tdata has 128"),
+        ("1f\n#DIV/0!\n", "line 2: '#DIV/0!' is not a whole number"),
+        ("tvalid,tdata\n1,1f\n1,\n", "line 3: an entry is empty"),
+        ("# run -all\n# 1f\n# 2f\n", "transcript"),
         ("1,2,3\n", "3 columns"),
         ("$timescale 1ns $end\n", "it is a waveform"),
         ("\x7fELF\2\1\1\0\0", "it is binary"),

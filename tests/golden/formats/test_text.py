@@ -41,6 +41,11 @@ FORMS = {
     ),
     "octave blocks": ("G =\n\n Column 1:\n\n 1.5\n 3\n\n Column 2:\n\n -2\n 0.25\n", REAL),
     "console type": ("G =\n\n  2\u00d72 single matrix\n\n 1.5 -2\n 3 0.25\n", REAL),
+    "scale with a caret": ("G = 2x2\n10^2 \u00d7\n .015 -.02\n .03 .0025\n", REAL),
+    "scale with an x": ("1/sqrt(4) x\n3 -4\n6 .5\n", REAL),
+    "surds": ("{{(1 + Sqrt[4])/2, -2}, {1 + Sqrt[4] + 0 \\[ImaginaryI], 1/4}}", REAL),
+    "numpy scalars": ("[[np.float64(1.5), np.int64(-2)], [np.complex128(3+0j), 0.25]]", REAL),
+    "json with a comment": ('// precoder\n{"G": [[1.5, -2], [3, 0.25]]}', REAL),
     "julia": ("2\u00d72 Matrix{ComplexF64}:\n 1.0+0.5im  -0.25-3.0im\n 0.0+2.0im  1.0e-5+0.0im", COMPLEX),
     "mathematica": ("(* G *)\n{{1. + 0.5 I, -1/4 - 3*I},\n {2 I, 1.`*^-5}}", COMPLEX),
     "notebook": ("In[1]:= G\n\nOut[1]= {{3/Sqrt[4], -2}, {3, 0.2\\\n5}}", REAL),
@@ -83,6 +88,8 @@ REFUSALS = [
     ("[[1. 2.\n  nan]\n [1 2 3]\n [4 5 6]]", "line 2: 'nan' is not finite"),
     ('{"G": [[1, 2],\n [3, Infinity]]}', "line 2: 'Infinity' is not finite"),
     ("1e300 *\n1e300 1\n1 1\n", "row 1, column 1 .* not finite"),
+    ("G = 2x2\n103 \u00d7\n1 2\n3 4\n", "line 2: the factor 103 is ambiguous"),
+    ("%%MatrixMarket matrix coordinate real general\n2 2 2\n1 1 1\n2 2 5\n", "line 1: Matrix Market"),
     ("1 2o\n3 4\n", "line 1: '2o' is not a number"),
     ("1;#DIV/0!\n3;4\n", "line 1: '#DIV/0!' is not a number"),
     ("1,2\n3,50%\n", "line 2: '50%' is not a number"),
@@ -150,6 +157,13 @@ def test_several_matrices_are_listed_and_chosen(read, text):
     with pytest.raises(InputError, match="no variable 'H'"):
         read(text, variable="H")
     assert read(text, variable="G").tolist() == REAL
+
+
+def test_a_scale_in_superscript_is_applied_or_refused(read):
+    text = "G = 2x2\n10\u00b2 \u00d7\n .015 -.02\n .03 .0025\n"
+    np.testing.assert_allclose(read(text), REAL)
+    with pytest.raises(InputError, match="line 2"):
+        read(text.encode("cp1252"))
 
 
 def savetxt(matrix, **options):
