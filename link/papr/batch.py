@@ -1,0 +1,62 @@
+"""Searching for several designs and measuring them, one to a worker."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from cubeshape.golden import Design
+from cubeshape.golden.errors import ToolError
+from cubeshape.golden.progress import Progress, silent
+
+from ..workers import Lost, Workers
+from .measurement import Measurement, measure
+from .pulse import Pulse
+
+
+class Size(Protocol):
+    """What `cubeshape.rtl.estimate` returns."""
+
+    @property
+    def luts(self) -> int: ...
+    @property
+    def flip_flops(self) -> int: ...
+    @property
+    def latency(self) -> int: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    options: Mapping[str, Any]  # of `Design.create`
+    layers: int | None = None
+    pulse: Pulse | None = None
+    seed: int = 1
+    estimate: Callable[[Design, str], Size] | None = None
+
+
+@dataclass(frozen=True)
+class Candidate:
+    design: Design
+    measurement: Measurement
+    sizes: Mapping[str, Size]  # by role; empty without an estimate or without RTL
+
+
+def evaluate(request: Request) -> Candidate:
+    design, estimate = Design.create(**request.options), request.estimate
+    found = measure(design, layers=request.layers, pulse=request.pulse, seed=request.seed)
+    sizes = {role: estimate(design, role) for role in ("shaper", "tx")} if estimate and design.has_rtl else {}
+    return Candidate(design, found, sizes)
+
+
+def evaluate_all(
+    requests: Sequence[Request], *, workers: int | None = None, progress: Progress = silent
+) -> list[Candidate]:
+    """In the order of `requests`."""
+    stage, done = "searching and measuring designs", {}
+    progress(stage, 0, len(requests))
+    with Workers(workers) as pool:
+        for request, result in pool.map(evaluate, requests):
+            if isinstance(result, Lost):
+                raise ToolError(f"a design search was lost: {result.reason}; try --workers 1")
+            done[request] = result
+            progress(stage, len(done), len(requests))
+    return [done[request] for request in requests]
