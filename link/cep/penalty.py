@@ -1,7 +1,6 @@
 """The SNR penalty of shaping. The unshaped code is run only at the SNRs that its crossing needs."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -40,7 +39,7 @@ class Comparison:
             if pair is None or pair[1].errors == 0:
                 self._missing(curve.name, rate, pair)
                 continue
-            unshaped = Link(link.design.unshaped(), replace(link.receiver, decoder=decoder))
+            unshaped = link.baseline(decoder)
             try:
                 if decoder != curve.decoder and not self._force_ml:
                     check_practical(unshaped.design, decoder, curve.receivers)
@@ -89,9 +88,8 @@ class Comparison:
 
 def _crossings(points: tuple[Point, ...], rates: list[float]) -> tuple[float, float]:
     a, b, c, d = (point.snr_db for point in points)
-    return interpolate((a, b), (rates[0], rates[1]), TARGET), interpolate(
-        (c, d), (rates[2], rates[3]), TARGET
-    )
+    ours = interpolate((a, b), (rates[0], rates[1]), TARGET)
+    return ours, interpolate((c, d), (rates[2], rates[3]), TARGET)
 
 
 def _interval(points: tuple[Point, ...], rate: Rate, penalty: float) -> tuple[float, float] | None:

@@ -15,17 +15,8 @@ if TYPE_CHECKING:
 
 _COLUMNS = (
     *("design", "title", "decoder", "receivers", "snr_db", "trials", "errors", "cep", "cep_low", "cep_high"),
-    *(
-        "bits",
-        "bit_errors",
-        "ber",
-        "ber_low",
-        "ber_high",
-        "stopped",
-        "nodes_per_word",
-        "max_nodes",
-        "baseline",
-    ),
+    *("bits", "bit_errors", "ber", "ber_low", "ber_high"),
+    *("stopped", "nodes_per_word", "max_nodes", "baseline"),
 )
 _DASHES = ("--", ":", "-.")
 

@@ -10,7 +10,7 @@ from cubeshape.golden.files import PathLike, cache_dir
 from cubeshape.golden.progress import Progress, silent
 
 from ..channel import check_snr, receiver_count
-from ..decoder.api import check_decoder, check_practical, node_budget
+from ..decoder.api import check_decoder, check_practical, node_budget, prepare
 from ..workers import Workers
 from .checkpoint import Checkpoint
 from .penalty import Comparison, curve_of
@@ -69,6 +69,8 @@ def error_rates(
     run = hashlib.sha256(repr(([link.key for link in links], snrs)).encode()).hexdigest()[:16]
     path = cache_dir("cep") / f"{run}.txt" if checkpoint is None else Path(checkpoint)
     with Workers(workers, scheduler=scheduler) as pool, Checkpoint(path) as store:
+        for design in designs if scheduler is None else ():
+            prepare(design, decoder, progress, fading=channel == "rayleigh")
         schedule = Schedule(pool, store, int(trials), errors, progress)
         points = schedule.measure("error rates", links, snrs)
         curves = [curve_of(name, link, points[link.key]) for name, link in zip(names, links, strict=True)]
@@ -109,6 +111,7 @@ def _stopped_notes(curves: list[Curve]) -> Iterable[str]:
     for curve in curves:
         if snrs := [f"{point.snr_db:g}" for point in curve.points if 10 * point.stopped > point.errors]:
             yield (
-                f"{curve.name}, {curve.decoder}: at {', '.join(snrs)} dB, stopped searches are over a tenth of "
-                "the errors. Their answers are the best found, not proved; more nodes or receive antennas help"
+                f"{curve.name}, {curve.decoder}: at {', '.join(snrs)} dB, stopped searches are over a tenth "
+                "of the errors. Their answers are the best found, not proved; "
+                "more nodes (--max-nodes) or receive antennas help"
             )

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -71,13 +71,25 @@ class Link:
         design, receiver = self.design, self.receiver
         if receiver.max_nodes is not None:
             return receiver.max_nodes
-        large = 2 * design.n * design.layers > 40 and receiver.channel == "rayleigh"
-        if (
-            large
-            and channel.sphere_bound(design, snr_db, receivers=receiver.antennas) > _FAR[receiver.decoder]
-        ):
-            return _SMALL_BUDGET
-        return MAX_NODES
+        if not self._is_large:
+            return MAX_NODES
+        bound = channel.sphere_bound(design, snr_db, receivers=receiver.antennas)
+        return _SMALL_BUDGET if bound > _FAR[receiver.decoder] else MAX_NODES
+
+    def baseline(self, decoder: str) -> "Link":
+        """The unshaped code on the same channels.
+
+        A large code's `ml` proofs would take ten times as long as the curve that they are compared
+        with, and change hardly a decision, so that baseline gets the small budget.
+        """
+        receiver = replace(self.receiver, decoder=decoder)
+        if self._is_large and decoder != self.receiver.decoder and receiver.max_nodes is None:
+            receiver = replace(receiver, max_nodes=_SMALL_BUDGET)
+        return Link(self.design.unshaped(), receiver)
+
+    @property
+    def _is_large(self) -> bool:
+        return 2 * self.design.n * self.design.layers > 40 and self.receiver.channel == "rayleigh"
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 
 from cubeshape.golden.arrays import Array
 from cubeshape.golden.errors import InputError, require
+from cubeshape.golden.progress import Progress
 
 from ..workers import core_count
+from . import cache
 from .white import round_carriers
 
 if TYPE_CHECKING:
@@ -60,7 +62,7 @@ def decode(
     )
     if matrices is None:
         if _rounds(design, decoder):
-            points = round_carriers(design, received, decoder == "ml")
+            points = round_carriers(design, received, noise_power, decoder == "ml")
             return Decisions(points, np.zeros(count, np.int64), np.zeros(count, bool))
         matrices = np.tile(np.eye(design.n, dtype=complex), (count, 1, 1))
 
@@ -85,6 +87,13 @@ def closest_point(basis: ArrayLike, target: ArrayLike, *, max_nodes: int | None 
 
     row = search_lattice(basis, target, node_budget(max_nodes))
     return row[:-2], bool(row[-1])
+
+
+def prepare(design: "Design", decoder: str, progress: Progress, *, fading: bool) -> None:
+    """Compile the search if it is needed and new: once and in the open, rather than in every worker."""
+    if (fading or not _rounds(design, decoder)) and cache.is_empty():
+        progress("compiling the decoder (first run only, about 20 s)", 0, 1)
+        closest_point([[1]], [0])
 
 
 def check_decoder(design: "Design", decoder: str, *, fading: bool) -> None:

@@ -1,15 +1,13 @@
 """How the kernels are compiled and cached."""
 
-import hashlib
 from collections.abc import Callable
-from pathlib import Path
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
 
-from cubeshape.golden.errors import InputError
-from cubeshape.golden.files import cache_dir
+from . import cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,20 +29,12 @@ def inlined(function: Function) -> Function:
 
 
 def entry(function: Function) -> Function:
-    """A kernel that Python calls, from any number of threads.
-
-    Numba's cache notices changes to the function's own file only, so the folder is named after
-    all the sources.
-    """
+    """A kernel that Python calls, from any number of threads."""
     compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    previous = numba.config.CACHE_DIR
-    try:
-        numba.config.CACHE_DIR = str(cache_dir("decoder") / hashlib.sha256(sources).hexdigest()[:16])
-        compiled.enable_caching()
-    except (InputError, RuntimeError):
-        pass  # with nowhere to keep it, every process compiles for itself
-    finally:
+    if folder := cache.folder():  # with nowhere to keep it, every process compiles for itself
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        with suppress(RuntimeError):
+            compiled.enable_caching()
         numba.config.CACHE_DIR = previous
     return cast(Function, compiled)
 

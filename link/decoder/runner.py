@@ -12,7 +12,8 @@ from .batched import new_forest
 from .codebook import Codebook
 from .ellipsoid import smallest, typical_share
 from .lattices import lattice_of, whole_lattice
-from .search import new_work, search_words
+from .problem import new_work
+from .search import search_words
 
 if TYPE_CHECKING:
     from cubeshape.golden import Design
@@ -95,9 +96,8 @@ def search_lattice(basis: Array, target: Array, budget: int) -> Array:
     m = len(basis)
     code = np.vstack([basis, np.zeros_like(target)]).astype(complex)[:, :, None]
     searcher = _Searcher(code, whole_lattice(np.zeros(m), np.zeros((m, m))), len(target), 0.0)
-    row: Array = searcher.closest(np.ones((1, 1, 1), complex), target.astype(complex)[None, :, None], budget)[
-        0
-    ]
+    wire, received = np.ones((1, 1, 1), complex), target.astype(complex)[None, :, None]
+    row: Array = searcher.closest(wire, received, budget)[0]
     return row
 
 

@@ -5,7 +5,6 @@ MMSE metric itself. For `ml` it bounds the codewords that could win: see ellipso
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,44 +12,14 @@ from cubeshape.golden.arrays import Array
 
 from .batched import Forest, sow, sweep, trace
 from .codebook import Codebook, headroom, is_valid
-from .depth_first import Tree, new_tree, plant, walk
-from .estimates import beam, box_cost, covers, sphere_cost, unit_balls
+from .depth_first import plant, walk
+from .estimates import beam, box_cost, covers, sphere_cost
 from .jit import entry, inlined, kernel
+from .problem import Work, pose
 from .reduction import bkz_tour, lll, size_reduce, triangulate
 
 _DEPTH_FIRST_COST = 6  # a node of `walk`, in nodes of `sweep`
 _TOURS = 12
-# A least regularisation, against the basis's mean power: it keeps a singular channel in range.
-_FLOOR = 1e-20
-
-
-class Work(NamedTuple):
-    """One thread's memory."""
-
-    vectors: Array  # the lattice's basis and the target, as rows
-    natural: Array  # those made triangular, still a vector for each coordinate...
-    order: Array  # ...in this order
-    basis: Array  # those reduced
-    transform: Array
-    bounds: Array
-    balls: Array
-    scratch: Array
-    values: Array
-    point: Array  # a candidate
-    best: Array
-    weights: Array  # for each whitened value
-    radius: Array  # one element: the squared radius that holds every better candidate
-    tree: Tree
-
-
-def new_work(m: int, size: int, book: Codebook) -> Work:
-    natural, basis, transform = np.zeros((3, m + 1, m))
-    bounds, point, best, weights = np.zeros((4, m))
-    return Work(
-        *(np.zeros((m + 1, size + m)), natural, np.zeros(m + 1, np.intp), basis, transform, bounds),
-        *(np.array(unit_balls(m)), np.zeros(m + 1), np.zeros(len(book.program), np.int64), point, best),
-        *(weights, np.zeros(1), new_tree(m)),
-    )
 
 
 @entry
@@ -77,7 +46,7 @@ def search_words(
         for j in range(m):
             work.weights[j] = weights[word, j // span]
             work.best[j] = work.point[j] = rows[word, j]
-        _pose(code, book, gains[word], received[word], work.weights, work.vectors)
+        pose(code, book, gains[word], received[word], work.weights, work.vectors)
         triangulate(work.vectors, work.natural, work.order, work.scratch, group)
         work.radius[0] = math.inf
         if rows[word, m] > 0:  # an earlier search's answer sets the first radius
@@ -89,36 +58,6 @@ def search_words(
             rows[word, j] = work.best[j]
         rows[word, m] += nodes
         rows[word, m + 1] = not proved
-
-
-@inlined
-def _pose(code: Array, book: Codebook, gains: Array, received: Array, weights: Array, vectors: Array) -> None:
-    """Fill in the basis: the channel's response to each coordinate, then its whitened values."""
-    m, size = len(code) - 1, len(book.lo)
-    slots, receivers = received.shape
-    prior, power = 2 * slots * receivers, 0.0
-    for j in range(m + 1):
-        for i in range(vectors.shape[1]):
-            vectors[j, i] = 0.0
-        for t in range(slots):
-            for antenna in range(code.shape[2]):
-                if code[j, t, antenna] != 0:
-                    for r in range(receivers):
-                        value = code[j, t, antenna] * gains[r, antenna]
-                        vectors[j, 2 * (t * receivers + r)] += value.real
-                        vectors[j, 2 * (t * receivers + r) + 1] += value.imag
-                        power += (j < m) * (value.real**2 + value.imag**2)
-    for t in range(slots):
-        for r in range(receivers):
-            vectors[m, 2 * (t * receivers + r)] += received[t, r].real
-            vectors[m, 2 * (t * receivers + r) + 1] += received[t, r].imag
-    for start in range(0, m, size):
-        for i in range(size):
-            weights[start + i] = max(weights[start + i], _FLOOR * power / m if power > 0 else 1.0)
-            root = math.sqrt(weights[start + i])
-            for j in range(size):
-                vectors[start + j, prior + start + i] = root * book.whiten[i, j]
-                vectors[m, prior + start + i] += root * book.whiten[i, j] * book.centre[j]
 
 
 @inlined

@@ -16,9 +16,10 @@ def coordinates(values: Array, tau: complex) -> Array:
     return np.stack([values.real - b * tau.real, b], axis=-1)
 
 
-def round_carriers(design: "Design", received: Array, bounded: bool) -> Array:
-    """The closest points; if `bounded`, those of the square QAM of an unshaped design."""
-    points = np.rint(coordinates(np.fft.fft(received, norm="ortho") + design.centre, design.tau))
+def round_carriers(design: "Design", received: Array, noise_power: float, bounded: bool) -> Array:
+    """The points nearest the MMSE estimate; if `bounded`, the nearest in an unshaped design's square QAM."""
+    shrink = 1.0 if bounded else 1 / (1 + noise_power / np.mean(design.stats.mean_power))
+    points = np.rint(coordinates(shrink * np.fft.fft(received, norm="ortho") + design.centre, design.tau))
     if bounded:
         half = 1 << design.symbol_bits // 2 - 1
         points = points.clip(-half, half - 1)
