@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from cubeshape.golden.files import PathLike, read_bytes
 from cubeshape.golden.formats.number import quoted
 
 from .columns import Columns, declared_bits, find_columns, is_known, leaf
-from .sheet import Sheet, read_sheet
+from .sheet import Sheet, check_size, read_sheet
 from .tokens import digit_count, find_radix, has_prefixes, parse_value
 
 MAX_FILE = 128 << 20
@@ -100,8 +101,9 @@ def _word_by_word(sheet: Sheet, beat: Beat) -> Sheet:
         return sheet
     if not all(digit_count(cell) in (digits, digits + 1) for row in sheet.rows for cell in row):
         return sheet
+    check_size(sum(map(len, sheet.rows)))
     lines = [line for line, row in zip(sheet.lines, sheet.rows, strict=True) for _ in row]
-    return replace(sheet, rows=[[cell] for row in sheet.rows for cell in row], lines=lines)
+    return replace(sheet, rows=[(cell,) for row in sheet.rows for cell in row], lines=lines)
 
 
 def _check_rows(sheet: Sheet) -> None:
@@ -157,7 +159,7 @@ def _values(sheet: Sheet, column: int, bits: int, spare: int, radix: int) -> lis
 
 def _field(sheet: Sheet, column: int, bits: int, signed: bool, radix: int | None) -> Array:
     pairs = _values(sheet, column, bits, 0, _radix(sheet, column, radix))
-    value, unknown = np.array(pairs, np.int64).reshape(-1, 2).T
+    value, unknown = np.fromiter(chain.from_iterable(pairs), np.int64).reshape(-1, 2).T
     return np.where(unknown, UNKNOWN, value - (value >> bits - 1 << bits) * signed)
 
 

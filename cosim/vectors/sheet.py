@@ -5,7 +5,7 @@ import io
 import math
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -20,17 +20,18 @@ from .memories import read_coe, read_mif, read_readmem
 from .stamp import Stamp, find_stamp
 from .tokens import is_value, radix_named
 
+# A capture is held in memory. The largest files of `cubeshape vectors` are within these limits.
+MAX_ROWS = 3_000_000
+_MAX_CELLS = 30_000_000
 _MAX_LINE = 1 << 16
 _COMMENT = re.compile(
-    r"""
-    /\*.*?(?:\*/|\Z)
-    | (?: // | (?<![^\s,;])--[ \t] | ^[ \t]*% | ^``` | ^;[ ](?![^\n]*;)
-        | (?<![^\s,;]) \# (?![A-Z/0]+[!?] | N/A | \#+[,;])     # but a sheet's #DIV/0! is an entry
-        | ^(?:-[ ])?\S+:[ ](?:Verilog[ ])?\$finish             # a simulator's last words
-    ) [^\n]*
-    """,
+    r"""(?=[-/%`;\#]) (?: /\*.*?(?:\*/|\Z)
+    | (?: // | (?<![^\s,;])--[ \t] | (?<!\S)% | ^``` | ^;[ ](?![^\n]*;)
+        | (?<![^\s,;]) \# (?![A-Z/0]+[!?] | N/A | \#+[,;])  # but a sheet's #DIV/0! is an entry
+      ) [^\n]* )""",
     re.DOTALL | re.MULTILINE | re.VERBOSE,
 )
+_FINISH = re.compile(r"^(?:- )?\S+: (?:Verilog )?\$finish.*(?:\n- .*)*", re.MULTILINE)
 _RADIX = re.compile(r"(?:radix\s*[-:=]?\s*)?(?:hex|(?:un)?signed|binary|octal|ascii)", re.IGNORECASE)
 _NAME = re.compile(r"[A-Za-z_/\\]")
 
@@ -39,7 +40,7 @@ _NAME = re.compile(r"[A-Za-z_/\\]")
 class Sheet:
     """Rows of cells, each with its line. `names` and `radixes` are per column, if the file has them."""
 
-    rows: list[list[str]] = field(default_factory=list)
+    rows: list[Sequence[str]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     names: list[str] | None = None
     radixes: list[int | None] | None = None
@@ -55,6 +56,7 @@ def read_sheet(content: bytes, is_column: Callable[[str], bool]) -> Sheet:
     text = plain(decode_text(content))
     if re.search(r"[\0-\x08]", text):
         raise InputError("it is binary; save the capture as hex text, CSV or .npy")
+    check_size(text.count("\n"), sum(map(text.count, ",;")))
     stamp = find_stamp(text[:4096])
     if re.search(r"^\s*\$(?:timescale|enddefinitions)\b", text[:4096], re.MULTILINE):
         raise InputError("it is a waveform; export the data and valid signals as CSV, a row for each clock")
@@ -65,6 +67,8 @@ def read_sheet(content: bytes, is_column: Callable[[str], bool]) -> Sheet:
     ):
         memory = read_mif(text)
     else:
+        if "$finish" in text:  # a simulator's last words
+            text = _FINISH.sub("", text)
         whole, text = text, _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), text)
         if not text.strip() and re.search(r"^# +[0-9a-fA-F]+$", whole, re.MULTILINE):
             raise InputError("every line is a comment; if it is a simulator's transcript, remove the `# `")
@@ -73,7 +77,12 @@ def read_sheet(content: bytes, is_column: Callable[[str], bool]) -> Sheet:
             sheet.stamp = stamp
             return sheet
         memory = read_readmem(text)
-    return Sheet([[word] for word in memory.words], memory.lines, None, [memory.radix], memory.width, stamp)
+    return Sheet(list(zip(memory.words)), memory.lines, None, [memory.radix], memory.width, stamp)
+
+
+def check_size(rows: int, cells: int = 0) -> None:
+    if rows > MAX_ROWS or cells > _MAX_CELLS:
+        raise InputError(f"it has over {MAX_ROWS:,} rows or {_MAX_CELLS:,} entries; check it in parts")
 
 
 def _read_npy(content: bytes) -> Sheet:
@@ -91,6 +100,7 @@ def _read_npy(content: bytes) -> Sheet:
         return Sheet(unit="row")
     if array.ndim == 4:  # codewords, as `Design.transmit` gives them
         array = array.reshape(-1, *shape[2:])
+    check_size(len(array), array.size)
     values, index = np.unique(array + 0, return_inverse=True)
     texts = np.array(
         ["x" if math.isnan(value) else str(value).removesuffix(".0") for value in values.tolist()], object
@@ -126,7 +136,7 @@ def _read_table(text: str, is_column: Callable[[str], bool]) -> Sheet:
             )
         return sheet
     for number, line in lines:
-        sheet.rows.append(_cells(number, line, delimiter, len(sheet.names or ())))
+        sheet.rows.append(tuple(_cells(number, line, delimiter, len(sheet.names or ()))))
         sheet.lines.append(number)
     if sheet.rows and _is_radix_row(sheet.rows[0]):
         number, row = sheet.lines.pop(0), sheet.rows.pop(0)
@@ -139,7 +149,7 @@ def _read_table(text: str, is_column: Callable[[str], bool]) -> Sheet:
     return sheet
 
 
-def _is_radix_row(cells: list[str]) -> bool:
+def _is_radix_row(cells: Sequence[str]) -> bool:
     """Vivado's ILA writes one under its header: `Radix - UNSIGNED,UNSIGNED,UNSIGNED,HEX`."""
     return 2 * sum(bool(_RADIX.fullmatch(cell)) for cell in cells) > len(cells)
 
@@ -177,4 +187,4 @@ def _cells(number: int, line: str, delimiter: str | None, columns: int = 0) -> l
         cells = line.split(delimiter)
     while len(cells) > max(columns, 1) and not cells[-1].strip():
         cells.pop()
-    return [sys.intern(cell.strip()) for cell in cells]
+    return list(map(sys.intern, map(str.strip, cells)))

@@ -15,6 +15,7 @@ _UNKNOWN = "xzuw?"
 _DIGITS = f"[0-9a-f_{_UNKNOWN}]{{1,1200}}"
 _BASED = re.compile(rf"([-+]?)(?:\d{{0,4}}'s?([hdob])({_DIGITS})|([xb])\"({_DIGITS})\")")
 _BARE = re.compile(rf"([-+]?)({_DIGITS})")
+_PLAIN = {10: re.compile(r"-?[0-9]{1,1200}"), 16: re.compile(r"[0-9a-fA-F]{1,1200}")}
 _DECORATION = re.compile(r"^0x|^\d*'s?[hdob]|^[xb]\"|[_\"]", re.IGNORECASE)
 _DECIMAL_POINT = re.compile(r"[-+]?\d{1,40}(?:[.,]\d{0,40}(?:e[-+]?\d{1,3})?|e[-+]\d{1,3})", re.ASCII)
 # Hex digits that are all below ten by chance, once in a million files.
@@ -82,6 +83,8 @@ def find_radix(texts: Collection[str], bits: int, *, usual: int | None, option: 
 
 def parse_value(text: str, radix: int, *, prefixes: bool = True) -> tuple[int, int]:
     """The value and a mask of its unknown bits, which is negative where it runs on to the left."""
+    if radix in _PLAIN and _PLAIN[radix].fullmatch(text):
+        return int(text, radix), 0
     lowered = text.lower()
     if based := _BASED.fullmatch(lowered):
         sign, digits, radix = based[1], based[3] or based[5], _LETTERS[based[2] or based[4]]

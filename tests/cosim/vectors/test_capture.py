@@ -188,6 +188,13 @@ def test_what_is_ambiguous_or_wrong_gets_a_message(bench, text, message):
         bench(text)
 
 
+def test_a_capture_beyond_the_limits_is_refused(bench, tmp_path):
+    np.save(tmp_path / "long.npy", np.zeros(3_000_001, np.int8))
+    for content in ("1\n" * 3_000_001, (tmp_path / "long.npy").read_bytes()):
+        with pytest.raises(InputError, match="over 3,000,000 rows"):
+            bench(content)
+
+
 def test_the_radix_option_settles_it(bench):
     assert [bench("12\n", radix=radix).mismatches[0].actual for radix in ("hex", "dec")] == [18, 12]
 
