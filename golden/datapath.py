@@ -11,7 +11,7 @@ import numpy as np
 from .arrays import Array
 
 # Rows per pass: the live columns stay in cache, and numpy's call overhead is still small.
-BLOCK = 1 << 14
+BLOCK = 1 << 15
 
 
 class Op(Enum):

@@ -45,6 +45,8 @@ def floor_div_multiples(
     g: Graph, x: Value, forms: Sequence[tuple[int, int]], divisor: int, names: Sequence[str]
 ) -> list[Value]:
     """floor((a x + b) / divisor) for each (a, b), with x >= 0 divided once for all of them."""
+    if divisor.bit_count() == 1:
+        return [floor_div(g, x * a + b, divisor, name) for (a, b), name in zip(forms, names, strict=True)]
     top = g.range(x)[1]
     for frac in count(divisor.bit_length()):
         for guard in range(top.bit_length() + 2):

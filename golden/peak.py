@@ -118,7 +118,7 @@ def _enumerate(
     centre = total / count
     shift = np.abs(code.basis @ (centre - guess))
     peaks, witnesses = np.zeros(code.n), np.zeros((code.n, code.n), int)
-    for k in np.argsort(-np.max(tops / tops.max(axis=0), axis=1)):
+    for k in np.argsort(-np.max(tops / np.maximum(tops.max(axis=0), 1e-300), axis=1)):
         if np.all(tops[k] + shift <= np.sqrt(peaks) * (1 + 1e-12)):
             continue
         envelope = envelope_power(code, points_at(starts[k]), centre)

@@ -13,6 +13,7 @@ from .evolve import evolve
 from .reduction import reduce_basis, unit_volume
 
 SIXTY_DEGREES = np.exp(1j * np.pi / 3)
+_EXACT_BONUS = 0.1  # dB: with exactly as many cosets as inputs, every division is a shift
 _CANDIDATES = 400  # for each antenna
 
 
@@ -41,7 +42,8 @@ class Cells:
         basis = unit_volume(code.real_form if rails and code.real_form is not None else stacked(code.basis))
         self._basis = basis if order is None else basis[order]
         self._side = math.sqrt(options.qam / (SIXTY_DEGREES.imag if self._round else 1)) * growth
-        self._skew_unit = 4 * math.isqrt(options.qam)  # an edge is then straight to 1/8 of a lattice step
+        # An edge is straight to between 1/2 and 1/8 of a lattice step; the coarser, the cheaper.
+        self._skew_unit = math.isqrt(options.qam) << int(rng.integers(3))
         self._change = reduce_basis(self._basis)
         self._columns = [self._candidates(antenna) for antenna in range(code.n)]
 
@@ -135,8 +137,13 @@ class Cells:
         level = (radius + np.sqrt(np.maximum(power - energy[:, own, own], 0))) ** 2
         # Pruning sees absolute peaks, so it needs the antennas' powers level.
         absolute = 0.6 if self._round else 0.15
+        spread = 10 * np.log10(power.max(axis=1) / power.mean(axis=1)) if self._round else 0
         with np.errstate(all="ignore"):
             own_db, level_db = (10 / 8 * np.log10(np.mean(v**8, axis=1)) for v in (level / power, level))
-            cost = (1 - absolute) * own_db + absolute * level_db + 4 * np.log10(power.mean(axis=1))
+            cost = (
+                (1 - absolute) * own_db + absolute * level_db + 4 * np.log10(power.mean(axis=1)) + spread / 2
+            )
             missing = len(self._basis) * math.log(self._options.qam) / 2 - np.linalg.slogdet(moduli)[1]
-        return np.asarray(cost + np.where(missing > 1e-9, 0.3 + 10 * missing, 0))
+        return np.asarray(
+            cost + np.where(missing > 1e-9, 0.3 + 10 * missing, 0) - _EXACT_BONUS * (np.abs(missing) < 1e-9)
+        )

@@ -9,6 +9,7 @@ from .. import paths
 from ..arrays import Array, as_matrix
 from ..codes import Code
 from ..design import Design
+from ..errors import require
 from ..labels import Labels
 from ..lifting import Lifting
 from ..ofdm.encoder import GUARD_BITS, FftEncoder
@@ -21,6 +22,8 @@ from ..progress import Progress
 from ..stats import Peak, Stats, ccdf_crossing, decibels, layers_by_index
 from . import moduli, plus
 from .constellations import constellation
+from .reduction import balanced
+from .score import has_silent_antenna
 
 _PAPR_SAMPLES = 1 << 21
 _FFT_FRAC = 16
@@ -35,12 +38,19 @@ def create(code: Code, options: Options, progress: Progress) -> Design:
         found = survey_unshaped(code, shaper.labels)
     else:
         found = survey(code, shaper, path, options.qam, options.exact_bits, progress)
+    require(
+        not has_silent_antenna(code, found.mean_power),
+        "shaping leaves an antenna silent, because the generator's lattice is too coarse there for "
+        f"{options.qam}-QAM; use search best or a larger QAM, or scale the generator's rows alike",
+    )
     encoder, scale = encoding.fit(code, found.centre, found.amplitudes, options.dac_bits)
     stats = _stats(code, options, found, scale, lambda symbols: path.evaluate(symbols).reshape(-1, code.n, 2))
     return Design(code, options, shaper, encoder, paths.point_bits(path), _complex(code, found), scale, stats)
 
 
 def _shaper(code: Code, options: Options, progress: Progress) -> Shaper:
+    if options.search == "best":
+        code = balanced(code, options.qam)
     if options.method in ("hnf", "snf"):
         return moduli.search(code, options, progress)
     labels = constellation(code, options)
@@ -62,7 +72,7 @@ def _model_only(code: Code, options: Options) -> Design:
         rows = max(_PAPR_SAMPLES // 2 // n, 2)
         points = shaper.shape(np.random.default_rng(0).integers(options.qam, size=(rows, n)))
         power = np.sum((points - centre.T / 2**GUARD_BITS) ** 2) / (rows * n)
-        # The centre's own rounding is under 2**(1 - fine) of the labels' error bound, plus its coefficients'.
+        # The centre is rounded too, but 2**fine times more finely than a point: 2% more covers it.
         bound = (
             np.hypot(*(labels.points - labels.points.mean(axis=0)).T).max() + 1.02 * shaper.error_bounds()[0]
         )

@@ -22,7 +22,11 @@ from .score import Judge
 
 def search(code: Code, options: Options, progress: Progress) -> Cosets:
     shaper = _paper(code, options) if options.search == "paper" else _best(code, options, progress)
-    return replace(shaper, smith=smith(shaper.modulus.matrix)[0]) if options.method == "snf" else shaper
+    if options.method == "hnf":
+        return shaper
+    # Smith's coset leaders differ from Hermite's, and the hexagon's precision depends on them.
+    modulus = shaper.modulus
+    return _cosets(code, options, modulus, shaper.box.skew if shaper.box else None, smith(modulus.matrix)[0])
 
 
 def _paper(code: Code, options: Options) -> Cosets:
@@ -44,8 +48,10 @@ def _paper(code: Code, options: Options) -> Cosets:
     return _cosets(code, options, Modulus(matrix, centre), None)
 
 
-def _cosets(code: Code, options: Options, modulus: Modulus, skew: Matrix | None) -> Cosets:
-    shaper = Cosets(options.qam, len(modulus.matrix) == code.n, modulus)
+def _cosets(
+    code: Code, options: Options, modulus: Modulus, skew: Matrix | None, left: Matrix | None = None
+) -> Cosets:
+    shaper = Cosets(options.qam, len(modulus.matrix) == code.n, modulus, smith=left)
     if options.region == "square":
         return replace(shaper, box=Box(skew))
     # Steps of 1% of the cell's radius. 2% will do for a coarse lattice, unless a bound must allow for them.
@@ -71,8 +77,8 @@ def _best(code: Code, options: Options, progress: Progress) -> Cosets:
     rails = options.region == "square" and code.real_form is not None
     small = n <= 6  # a bit-exact score costs the square of the antennas, and more
     # A skew favours the antennas that come first, so try several orders; None is the plain cell.
-    orders = [None, *(rng.permutation(n) for _ in range((8 if small else 1) * effort if rails else 0))]
-    wanted = ((40 if rails else 48 * effort) if small else 4 * effort) if effort else 3
+    orders = [None, *(rng.permutation(n) for _ in range((14 if small else 1) * effort if rails else 0))]
+    wanted = ((24 if rails else 48 * effort) if small else 4 * effort) if effort else 3
     candidates: list[Cosets] = []
     for growth in count():
         for k, order in enumerate(orders):

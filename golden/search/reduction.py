@@ -1,8 +1,12 @@
 """LLL over the Gaussian integers, to undo the skew of a generator that is far from unitary."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Array
+from ..codes import Code
 
 _DELTA = 0.9
 
@@ -24,6 +28,20 @@ def reduce_basis(basis: Array) -> Array:
         else:
             k += 1
     return change
+
+
+def balanced(code: Code, qam: int) -> Code:
+    """The code to search on. Equal cells on all antennas would starve one whose lattice steps are coarse.
+
+    Scaling that antenna down for the search gives it a larger cell.
+    """
+    if code.matrix is None or code.eisenstein:
+        return code
+    basis = unit_volume(code.matrix)
+    steps = np.linalg.norm(basis @ reduce_basis(basis), axis=1)
+    if steps.max() < max(2 * steps.min(), math.sqrt(qam) / 4):
+        return code
+    return replace(code, matrix=code.matrix / steps[:, None])
 
 
 def unit_volume(matrix: Array) -> Array:

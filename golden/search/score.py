@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..codes import Code
+from ..cosets import Cosets
 from ..datapath import BLOCK, Datapath, Op
 from ..paths import Shaper, shaper_path
 from ..peak import envelope_power, stacked_points
@@ -19,16 +20,34 @@ S = TypeVar("S", bound=Shaper)
 # peak. PAPR alone would reward a higher average, and antennas of unequal power.
 _POWER_WEIGHT = 0.5
 _PEAK_WEIGHT = 0.1
-_COST_WEIGHT = 0.04  # per doubling of the hardware: enough to break ties
+# In dB for each doubling of the hardware, to decide among shapers of nearly equal peak. Box reductions
+# differ most in cost, and least in peak.
+_COST_WEIGHT = 0.06
+_BOX_COST_WEIGHT = 0.2
 _BINS = 1024
 
 
 def hardware_cost(path: Datapath) -> int:
-    """Adder bits, with every product in canonical signed digits."""
-    sums = (node for node in path.nodes if node.op is Op.SUM)
-    return 1 + sum(
-        node.width * max(sum((abs(c) ^ 3 * abs(c)).bit_count() for c in node.coeffs) - 1, 0) for node in sums
-    )
+    """Roughly the LUTs: an adder for each signed digit of a product, over the bits that are used."""
+    used = dict.fromkeys(path.outputs.values(), 1 << 30)
+    cost = 1
+    for k, node in reversed(list(enumerate(path.nodes))):
+        bits = min(node.width, used.get(k, 0))
+        if node.op is Op.SUM:
+            lows = [abs((c + (1 << bits >> 1)) % (1 << bits) - (1 << bits >> 1)) for c in node.coeffs]
+            terms = [(max(path.nodes[arg].width, 4), c) for arg, c in zip(node.args, lows, strict=True)]
+            # A narrow operand's product is one table, however many digits it has.
+            adders = sum(min((c ^ 3 * c).bit_count(), 2 ** (width - 3)) for width, c in terms)
+            cost += bits * max(adders - 1, 0)
+        need = {Op.SUM: bits, Op.WRAP: bits, Op.SHIFT: bits + node.const}.get(node.op, 1 << 30)
+        for arg in node.args:
+            used[arg] = max(used.get(arg, 0), need)
+    return cost
+
+
+def has_silent_antenna(code: Code, mean_power: Array) -> bool:
+    """Whether an antenna sends nothing but floating-point noise, which leaves its PAPR undefined."""
+    return bool(np.any(mean_power < 1e-14 * np.sum(np.abs(code.generator) ** 2, axis=1)))
 
 
 class Judge(Generic[S]):
@@ -83,10 +102,11 @@ class Judge(Generic[S]):
         blocks = range(0, points.shape[1], BLOCK)
         power = np.hstack([envelope_power(code, points[:, k : k + BLOCK], centre) for k in blocks])
         mean = power.mean(axis=1)
+        if has_silent_antenna(code, mean):
+            return np.inf
         levels = np.log10([_tail(power / mean[:, None], one_rail), mean.mean(), power.max()])
-        return float(
-            10 * levels @ [1, _POWER_WEIGHT, _PEAK_WEIGHT] + _COST_WEIGHT * np.log2(hardware_cost(path))
-        )
+        weight = _BOX_COST_WEIGHT if isinstance(shaper, Cosets) and shaper.box else _COST_WEIGHT
+        return float(10 * levels @ [1, _POWER_WEIGHT, _PEAK_WEIGHT] + weight * np.log2(hardware_cost(path)))
 
 
 def _tail(power: Array, one_rail: bool) -> float:

@@ -1,0 +1,219 @@
+"""The paper's equations in Python integers and fractions, one layer at a time.
+
+It is slow, and it shares no arithmetic with the datapath: it reads the design's integers and nothing else.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cache
+
+from .arrays import Matrix
+from .cosets import Cosets
+from .design import Design
+from .encoder import Encoder
+from .errors import InputError
+from .hexagon import Hexagon, Pruning
+from .lifting import Lifting
+from .modulus import CENTRE_FRAC
+
+Vector = list[int]
+Point = tuple[int, int]
+
+
+def nearest(x: Fraction) -> int:
+    """The paper's [x]: ties go up."""
+    return math.floor(x + Fraction(1, 2))
+
+
+def shape(design: Design, symbols: Sequence[int]) -> list[Point]:
+    shaper, n, side = _shaper(design), design.n, math.isqrt(design.qam)
+    symbols = [int(s) for s in symbols]
+    if isinstance(shaper, Lifting):
+        labels = [_label(shaper, s) for s in symbols]
+        x = [v for lane in _lanes(labels, shaper.rails) for v in _lift(shaper, lane)]
+    elif shaper.rails:
+        halves = [s % side for s in symbols], [s // side for s in symbols]
+        x = [v for half in halves for v in _reduce(shaper, _number(half, [side] * n))]
+    else:
+        x = _reduce(shaper, _number(symbols, [design.qam] * n))
+    return list(zip(x[:n], x[n:], strict=True))
+
+
+def unshape(design: Design, points: Sequence[Sequence[int]]) -> list[int] | None:
+    """The symbols that give these points, or None if there are none."""
+    shaper, n, side = _shaper(design), design.n, math.isqrt(design.qam)
+    pairs = [(int(a), int(b)) for a, b in points]
+    lanes = _lanes(pairs, shaper.rails)
+    if isinstance(shaper, Lifting):
+        x = [v for lane in lanes for v in _unlift(shaper, lane)]
+        symbol_at = {_label(shaper, s): s for s in range(design.qam)}
+        symbols = [symbol_at.get(label, 0) for label in zip(x[:n], x[n:], strict=True)]
+    else:
+        parts = [_digits(_index(shaper, lane), [side if shaper.rails else design.qam] * n) for lane in lanes]
+        symbols = [_number(digits, [side] * len(digits)) for digits in zip(*parts, strict=True)]
+    return symbols if shape(design, symbols) == pairs else None
+
+
+def transmit(design: Design, layers: Sequence[Sequence[int]]) -> list[list[Point]]:
+    """One codeword's DAC words, [time][antenna]."""
+    n, encoder = design.n, design.encoder
+    if not isinstance(encoder, Encoder):
+        raise _model_only(design)
+    slots = [[(0, 0)] * n for _ in layers]
+    for layer, symbols in enumerate(layers):
+        [x] = _lanes(shape(design, symbols), False)
+        words = [math.floor(Fraction(_dot(row.coeffs, x) + row.offset, 2**row.frac)) for row in encoder.rows]
+        for r in range(n):
+            i, q = words[2 * r : 2 * r + 2]
+            if design.gamma is not None and r + layer >= n:
+                if encoder.quarter_turns is None:
+                    i, q = words[2 * (n + r - 1) : 2 * (n + r)]
+                for _ in range(encoder.quarter_turns or 0):
+                    i, q = -q, i
+            slots[(r + layer) % len(layers)][r] = (i, q)
+    return slots
+
+
+def _lift(shaper: Lifting, s: Vector) -> Vector:
+    x = _times(shaper.before, s)
+    for step in shaper.steps:
+        x[step.target] += nearest(Fraction(_dot(step.coeffs, x), 2**step.frac))
+    return _times(shaper.after, x)
+
+
+def _unlift(shaper: Lifting, y: Vector) -> Vector:
+    x = [int(v) for v in _solve(shaper.after, y)]
+    for step in reversed(shaper.steps):
+        x[step.target] -= nearest(Fraction(_dot(step.coeffs, x), 2**step.frac))
+    return [int(v) for v in _solve(shaper.before, x)]
+
+
+def _reduce(shaper: Cosets, index: int) -> Vector:
+    """The coset leader s of an index, moved into the cell: s - Q gamma."""
+    q, digits = shaper.modulus.matrix, _digits(index, shaper.radices)
+    s = _times(shaper.smith, digits) if shaper.smith else digits
+    t = _solve(q, [v - Fraction(c, 2**CENTRE_FRAC) for v, c in zip(s, shaper.modulus.centre, strict=True)])
+    if shaper.hexagon:
+        gamma = [
+            nearest(exact - kept)
+            for exact, kept in zip(t, _in_hexagons(shaper, shaper.hexagon, digits), strict=True)
+        ]
+    else:
+        gamma, skew = [0] * len(t), shaper.box and shaper.box.skew
+        for k in reversed(range(len(t))):
+            lean = (
+                sum(Fraction(skew[k][j], skew[k][k]) * (t[j] - gamma[j]) for j in range(k + 1, len(t)))
+                if skew
+                else 0
+            )
+            gamma[k] = nearest(t[k] + lean)
+    return [v - step for v, step in zip(s, _times(q, gamma), strict=True)]
+
+
+def _in_hexagons(shaper: Cosets, hexagon: Hexagon, digits: Vector) -> list[Fraction]:
+    """The rounded cell coordinates of the member that is sent."""
+    q, size, one = shaper.modulus.matrix, len(digits), 2**hexagon.sum_frac
+    total = [
+        nearest(v * one) for v in _solve(q, [Fraction(-c, 2**CENTRE_FRAC) for c in shaper.modulus.centre])
+    ]
+    for k, digit in enumerate(digits):
+        unit = _solve(
+            q, [row[k] for row in shaper.smith] if shaper.smith else [int(j == k) for j in range(size)]
+        )
+        for place, chunk in enumerate(_digits(digit, [16] * digit.bit_length())):
+            total = [v + chunk * nearest(u * 16**place * one) for v, u in zip(total, unit, strict=True)]
+    t = [Fraction(nearest(Fraction(v, one) * 2**hexagon.frac), 2**hexagon.frac) for v in total]
+    t, n = [v - nearest(v) for v in t], size // 2
+    for r in range(n):
+        around = [(t[r] + a, t[n + r] + b) for a, b in ((0, 0), (-1, 0), (1, 0), (0, -1), (0, 1))]
+        t[r], t[n + r] = min(around, key=lambda v: v[0] ** 2 + v[0] * v[1] + v[1] ** 2)
+    return _prune(hexagon.pruning, t) if hexagon.pruning else t
+
+
+def _prune(pruning: Pruning, t: list[Fraction]) -> list[Fraction]:
+    n, candidates = len(t) // 2, [t]
+    for r in range(n):
+        for a, b in ((1, 0), (-1, 0), (0, 1), (0, -1), (1, -1), (-1, 1)):
+            candidates.append([v + a * (k == r) + b * (k == n + r) for k, v in enumerate(t)])
+
+    def peak(candidate: list[Fraction]) -> int:
+        y = [
+            nearest(sum((w * v for w, v in zip(row, candidate, strict=True)), Fraction()))
+            for row in pruning.response
+        ]
+        return max(y[r] ** 2 + y[n + r] ** 2 for r in range(n)) >> pruning.drop
+
+    return min(candidates, key=peak)
+
+
+def _index(shaper: Cosets, point: Vector) -> int:
+    """The index of a point's coset: from the top down through R, or through U^-1."""
+    s = [int(v) for v in _solve(shaper.smith, point)] if shaper.smith else point
+    digits = []
+    for k, radix in enumerate(shaper.radices):
+        quotient, digit = divmod(s[k], radix)
+        digits.append(digit)
+        if not shaper.smith:
+            s = [v - quotient * row[k] for v, row in zip(s, shaper.triangle, strict=True)]
+    return _number(digits, shaper.radices)
+
+
+def _label(shaper: Lifting, symbol: int) -> Point:
+    if shaper.labels.table:
+        a, b = shaper.labels.table[symbol]
+        return a, b
+    side = math.isqrt(shaper.labels.qam)
+    levels = [next(v for v in range(side) if v ^ v >> 1 == bits) - side // 2 for bits in divmod(symbol, side)]
+    return levels[1], levels[0]
+
+
+def _lanes(pairs: Sequence[Point], rails: bool) -> list[Vector]:
+    a, b = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+    return [a, b] if rails else [a + b]
+
+
+def _digits(number: int, radices: Sequence[int]) -> Vector:
+    digits = []
+    for radix in radices:
+        number, digit = divmod(number, radix)
+        digits.append(digit)
+    return digits
+
+
+def _number(digits: Sequence[int], radices: Sequence[int]) -> int:
+    return sum(digit * math.prod(radices[:k]) for k, digit in enumerate(digits))
+
+
+def _dot(row: Sequence[int], x: Vector) -> int:
+    return sum(a * v for a, v in zip(row, x, strict=True))
+
+
+def _times(matrix: Matrix, x: Vector) -> Vector:
+    return [_dot(row, x) for row in matrix]
+
+
+def _solve(matrix: Matrix, y: Sequence[int | Fraction]) -> list[Fraction]:
+    return [sum((a * v for a, v in zip(row, y, strict=True) if a), Fraction()) for row in _inverse(matrix)]
+
+
+@cache
+def _inverse(matrix: Matrix) -> list[list[Fraction]]:
+    size = len(matrix)
+    rows = [[Fraction(v) for v in (*row, *(j == k for j in range(size)))] for k, row in enumerate(matrix)]
+    for k in range(size):
+        pivot = rows.pop(next(i for i in range(k, size) if rows[i][k]))
+        pivot = [v / pivot[k] for v in pivot]
+        rows = [[v - row[k] * p for v, p in zip(row, pivot, strict=True)] for row in rows]
+        rows.insert(k, pivot)
+    return [row[size:] for row in rows]
+
+
+def _shaper(design: Design) -> Lifting | Cosets:
+    if not isinstance(design.shaper, Lifting | Cosets):
+        raise _model_only(design)
+    return design.shaper
+
+
+def _model_only(design: Design) -> InputError:
+    return InputError(f"{design.title} is model-only and has no datapath to hold a reference against")
