@@ -149,13 +149,14 @@ def _text(report: "Report") -> str:
             module.beats,
             "-" if module.latency is None else module.latency,
             "-" if module.beats_per_clock is None else f"{module.beats_per_clock:.3g}",
+            module.bins,
         )
         for module in report.modules
     ]
     return "\n".join(
         [
             f"{report.design} in {report.simulator}, seed {report.seed}",
-            table(("module", "result", "scenarios", "beats", "latency", "beats/clock"), rows),
+            table(("module", "result", "scenarios", "beats", "latency", "beats/clock", "coverage"), rows),
             *([str(report.closed_loop)] if report.closed_loop else []),
             *(sweep.summary for sweep in report.sweeps),
             *(f"note: {module.module}: {note}" for module in report.modules for note in module.notes),

@@ -59,8 +59,10 @@ def control_coverage(seen: Mapping[str, int], *, back_pressure: bool, group: int
         resets += ["with the output stalled", "with the input stalled"]
     if group > 1:
         resets += ["inside an input codeword", "inside an output codeword"]
+    # At full rate only a stalled output stalls the input, so that pair is no goal.
+    pairs = [pair for pair in product(states, states) if pair != ("stalled", "idle")]
     names = {
-        "stall states": [f"input {source}, output {sink}" for source, sink in product(states, states)],
+        "stall states": [f"input {source}, output {sink}" for source, sink in pairs],
         "resets": [f"reset {situation}" for situation in resets],
     }
     return {kind: Bins(len(bins), tuple(b for b in bins if not seen.get(b))) for kind, bins in names.items()}

@@ -20,6 +20,8 @@ def build(sources: Sources, folder: Path) -> Path:
             "-g2012" if sources.systemverilog else "-g2005",
             *("-o", program, "-s", sources.top),
             *(f"-P{sources.top}.{name}={literal(value)}" for name, value in sources.parameters.items()),
+            # As in Verilator, a module that no file holds is looked for as NAME.v on the include path.
+            *("-Y.sv", *(f"-y{path}" for path in sources.folders)),
             *sources.arguments(folder),
         ]
     )

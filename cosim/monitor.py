@@ -55,7 +55,7 @@ class Monitor:
             self.first_out, self.last_out = self.first_out or self.clock, self.clock
         if self.stated_timing:
             self._check_timing()
-        self._check_progress()
+        self._check_progress(ready=sink[1] == "1")
 
     @property
     def _side(self) -> str:
@@ -98,13 +98,16 @@ class Monitor:
         if self._plan.strict and self.first_out and self.board.pending and not self.offered:
             self.board.fail("below one beat per clock", field="tvalid", expected=1, actual=0)
 
-    def _check_progress(self) -> None:
-        waiting = (self.board.pending or self.blocked) and not (self.accepted or self.offered)
-        self._waited = self._waited + 1 if waiting else 0
+    def _check_progress(self, *, ready: bool) -> None:
+        """Taking input is no progress while a beat is owed: a dead pipeline swallows beats for ever."""
+        waiting = (self.board.pending or self.blocked) and not self.offered
+        self._waited = self._waited + ready if waiting else 0
         if self._waited > self._patience:
             cause = (
                 f"{self.board.pending} beat(s) lost or stuck" if self.board.pending else "no input is taken"
             )
+            if self._plan.latency is None and self.first_out is None:
+                cause += " (state a longer latency with --latency)"
             name = "tvalid" if self.board.pending else "tready"
             self.board.fail(f"hangs for {self._patience} clocks, {cause}", field=name, expected=1, actual=0)
 

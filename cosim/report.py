@@ -31,6 +31,14 @@ class ModuleReport:
         return sum(self.scenarios.values())
 
     @property
+    def bins(self) -> Bins:
+        """The coverage of all groups together."""
+        groups = self.coverage.values()
+        return Bins(
+            sum(bins.total for bins in groups), tuple(name for bins in groups for name in bins.missed)
+        )
+
+    @property
     def passed(self) -> bool:
         return self.mismatch is None and self.beats > 0
 

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import re
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -56,6 +57,9 @@ def _doubt(plan: Plan, record: Record, outcome: ToolRun, results: Path) -> str |
             f"the simulator hangs: its clock stood for {plan.timeout:g} s; look for a loop without "
             "a delay, or raise --timeout"
         )
+    # Icarus carries on after $error or a failed assertion, and exits 0.
+    if complaint := re.search(r"(?m)^ERROR: .{0,300}", outcome.output):
+        return f"the module reported an error:\n  {complaint[0]}"
     try:
         cases = list(ElementTree.parse(results).iter("testcase"))
     except (OSError, ElementTree.ParseError):

@@ -43,14 +43,19 @@ class Sources:
             if not folder.is_dir():
                 raise InputError(f"there is no include folder {folder}; check the path")
 
+    @property
+    def folders(self) -> list[Path]:
+        """The include path: the given folders, then those of the files."""
+        folders = [*map(Path, self.includes), *(Path(file).parent for file in self.files)]
+        return list(dict.fromkeys(folder.absolute() for folder in folders))
+
     def arguments(self, scratch: Path) -> list[str]:
         """The options and files as both simulators spell them. The preamble is written to `scratch`."""
         preamble = scratch / "cubeshape_preamble.v"
         preamble.write_text(f"`timescale 1ns / 1ps\n{self.preamble}", encoding="utf-8")
         files = [Path(file).absolute() for file in self.files]
-        folders = [*(Path(folder).absolute() for folder in self.includes), *(file.parent for file in files)]
         return [
-            *(f"-I{folder}" for folder in dict.fromkeys(folders)),
+            *(f"-I{folder}" for folder in self.folders),
             *(f"-D{name}={value}" for name, value in self.defines.items()),
             *map(str, [preamble, *files]),
         ]

@@ -104,6 +104,7 @@ def verify(design: Design, targets: Sequence[Target], settings: Settings, progre
                     shard=settings.shard or (1, 1),
                     seed=settings.seed,
                     latency=target.latency,
+                    timeout=settings.timeout,
                     waves=settings.waves,
                     force=settings.force,
                     progress=progress,

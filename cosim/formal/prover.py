@@ -21,8 +21,8 @@ MAX_TIME_LIMIT = 1_000_000
 _STREAM = PROPERTIES[:3]
 _PAIR = ("shaper", "unshaper")
 _INDUCTION = "by induction, for all time"
-_ENUMERABLE_BITS = 40
-_HEAD_START = 10  # seconds for the solver, where enumeration can take over
+# Between these widths of a layer, or of one rail, trying every input beats the solver.
+_SOLVER_BITS, _ENUMERABLE_BITS = 12, 40
 
 
 def prove(
@@ -108,29 +108,32 @@ class _Prover:
             search = self._solver.search(files, self._limit, first + 2)
             obstacle = "a core's beats and data are not proved, so one layer was repeated without stalls"
             return self._searched("unshaper", "inverse", search, first + 1, obstacle)
+        return self._steady_inverse(shaper, unshaper)
 
+    def _steady_inverse(self, shaper: Subject, unshaper: Subject) -> Result:
         bits, files = shaper.value_bits, round_trip(shaper, unshaper, steady=True)
-        enumerable = bits <= _ENUMERABLE_BITS * (2 if self._bundle.design.rails else 1)
-        limit = min(self._limit, _HEAD_START) if enumerable else self._limit
-        answer = self._solver.search(files, limit, 1)
-        status, detail = "proved", f"by the solver, for all 2^{bits} layers"
-        if answer.timed_out:
-            status, detail = "unknown", f"the solver did not finish in {self._limit} s"
-        if answer.timed_out and enumerable:
-            tried = enumerate_inputs(self._solver.gates(files), self._limit)
-            if tried.counterexample is not None:
-                files = round_trip(shaper, unshaper, steady=True, only=tried.counterexample)
-                answer = self._solver.search(files, max(self._limit, TIME_LIMIT), 1)
-                assert answer.trace, "the solver and the enumeration disagree"
+        limit, estimate, suspect = self._limit, "", None
+        if _SOLVER_BITS < bits <= _ENUMERABLE_BITS * (2 if self._bundle.design.rails else 1):
+            tried = enumerate_inputs(self._solver.gates(files), limit)
+            suspect = tried.counterexample
+            if suspect is not None:  # the solver confirms it, and draws the trace
+                files = round_trip(shaper, unshaper, steady=True, only=suspect)
+                limit = MAX_TIME_LIMIT
             elif tried.seconds_needed is None:
-                status, detail = "proved", f"by enumeration, for all 2^{bits} layers"
-            else:
-                detail = (
-                    f"the solver did not finish, and enumeration needs about {tried.seconds_needed:.0f} s"
+                return self._result(
+                    "unshaper", "inverse", "proved", f"by enumeration, for all 2^{bits} layers"
                 )
+            else:
+                estimate = f", and enumeration needs about {tried.seconds_needed:,.0f} s"
+        answer = self._solver.search(files, limit, 1)
         if answer.trace:
             return self._failure("unshaper", "inverse", answer)
-        return self._result("unshaper", "inverse", status, detail)
+        assert suspect is None, "the solver and the enumeration disagree"
+        if answer.passed:
+            return self._result("unshaper", "inverse", "proved", f"by the solver, for all 2^{bits} layers")
+        return self._result(
+            "unshaper", "inverse", "unknown", f"the solver did not finish in {limit} s{estimate}"
+        )
 
     def _subject(self, role: str) -> Subject:
         if role not in self._subjects:
@@ -160,9 +163,12 @@ class _Prover:
     def _failure(self, role: str, name: str, answer: Answer) -> Result:
         assert answer.trace and answer.assertion
         trace = keep(answer.trace, self._waves, _trace_name(self._bundle, role, name), self._force)
-        return Result(
-            self._bundle.modules[role].name, name, "failed", FAILURES[answer.assertion], trace=trace
-        )
+        detail = FAILURES[answer.assertion]
+        if name == "inverse":
+            design, layer = self._bundle.design, answer.value("sent")
+            symbols = [layer >> design.symbol_bits * k & design.qam - 1 for k in range(design.n)]
+            detail += f", for the layer {symbols}"
+        return Result(self._bundle.modules[role].name, name, "failed", detail, trace=trace)
 
     def _unclocked(self, role: str, name: str) -> Result:
         return self._result(

@@ -28,10 +28,8 @@ _READ = (
     # Enables become pins of their registers, which leaves x on the branches that are never loaded.
     "opt_expr; opt_dff -nosdff; opt_expr -mux_undef; setundef -zero; opt_clean; write_json core.json"
 )
-
-
-# Yices's second SAT solver simplifies first, which makes these proofs several times faster.
-_ENGINE = "smtbmc --nopresat yices -- --noincr --logic QF_BV -S --delegate=y2sat"
+# Yices is several times faster on one whole bit-vector formula than incrementally.
+_ENGINE = "smtbmc --nopresat yices -- --noincr --logic QF_BV"
 _GATES = "proc; flatten; techmap; opt -fast -keepdc; setundef -zero; aigmap; opt -fast; write_aiger -ascii check.aag"
 
 
@@ -44,6 +42,13 @@ class Answer:
     clocks: int = 0  # of a search: so many from the start are free of failures
     assertion: str | None = None
     trace: Path | None = None
+
+    def value(self, signal: str) -> int:
+        """The first value in the trace of a signal of `check`."""
+        assert self.trace is not None
+        vcd = self.trace.read_text()
+        code = re.findall(rf"\$var \w+ \d+ (\S+) {signal} ", vcd)[0]
+        return int(re.findall(rf"(?m)^b([01]+) {re.escape(code)}$", vcd)[0], 2)
 
 
 class Solver:
@@ -105,7 +110,9 @@ class Solver:
         tools = [word for tool in _TOOLS.items() for word in tool]
         result = run([self._sby, *tools, "job.sby"], cwd=folder, env=self._env, timeout=time_limit + _GRACE)
         done = re.search(r"DONE \((PASS|FAIL|UNKNOWN|TIMEOUT),", result.output)
-        if done is None and result.status is not None:
+        # A solver that crashes leaves UNKNOWN, as assertions that are not inductive do.
+        crashed = done is not None and done[1] == "UNKNOWN" and "returned ERROR" in result.output
+        if crashed or (done is None and result.status is not None):
             raise ToolError(f"SymbiYosys failed; {_CURE}:\n{result.excerpt(last=True)}")
         return done[1] if done else "TIMEOUT", result.output, folder
 

@@ -14,7 +14,10 @@ from typing import Any
 
 from cubeshape.golden import Design, InputError
 from cubeshape.golden.beats import ROLES
+from cubeshape.golden.codes import named
+from cubeshape.golden.errors import require
 from cubeshape.golden.files import PathLike, decode_text, read_bytes
+from cubeshape.golden.options import Options as DesignOptions
 from cubeshape.rtl import Options
 
 from ..ports import Ports
@@ -112,6 +115,10 @@ def _expand(keys: dict[str, Any], home: Path, room: int) -> Iterator[Job]:
         search = _picked(choice, "code", "generator", *_SEARCH)
         options = _picked(choice, *_CORES)
         Options(**options)
+        if "code" in search:  # a typing error is refused now, not after the other jobs
+            wishes = {"qam": 64, "method": "plus", **_picked(choice, *_SEARCH)}
+            require(wishes.pop("gamma", None) is None, "gamma has no effect beside code; remove it")
+            DesignOptions(**wishes).check(named(search["code"]))
         compiled = choice.get("exhaustive") or "vectors" in choice
         settings = Settings(
             simulator=choice.get("sim", "verilator" if compiled else "icarus"),
@@ -179,8 +186,8 @@ def _name(choice: dict[str, Any], module: OwnModule | None, settings: Settings) 
 
 def _named_apart(jobs: list[Job]) -> list[Job]:
     seen: Counter[str] = Counter()
-    named = []
+    apart = []
     for job in jobs:
         seen[job.name] += 1
-        named.append(replace(job, name=f"{job.name}.{seen[job.name]}") if seen[job.name] > 1 else job)
-    return named
+        apart.append(replace(job, name=f"{job.name}.{seen[job.name]}") if seen[job.name] > 1 else job)
+    return apart

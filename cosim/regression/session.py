@@ -1,6 +1,7 @@
-"""Running the jobs in parallel. The reports are written even if the run is cut short."""
+"""Running the jobs in parallel. The reports are kept up to date, so a killed run leaves what it had."""
 
 import shlex
+import time
 import zlib
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
@@ -45,10 +46,14 @@ class Session:
         for name in (JUNIT, HTML):
             check_replaceable(self.output / name, force=self.force)
         entries = {
-            job.name: self._entry(job, Result("error", "not run: the run was cut short")) for job in jobs
+            job.name: self._entry(
+                job, Result("error", "not finished: the run was cut short, or is under way")
+            )
+            for job in jobs
         }
         with Workers(workers, scheduler=scheduler) as pool:
             try:
+                due = self._write(entries)
                 ready = []
                 designs = _search_all(pool, jobs, progress)
                 for job in jobs:
@@ -61,12 +66,19 @@ class Session:
                 progress("jobs", 0, len(ready))
                 for done, (job, result) in enumerate(pool.map(isolated, ready), 1):
                     entries[job.name] = self._entry(job, _result(result))
+                    if time.monotonic() >= due:
+                        due = self._write(entries)
                     progress("jobs", done, len(ready))
             finally:
-                listed = list(entries.values())
-                write_file(self.output / JUNIT, junit_report(listed), force=self.force)
-                write_file(self.output / HTML, html_report(listed, self.output), force=self.force)
-        return listed
+                self._write(entries)
+        return list(entries.values())
+
+    def _write(self, entries: dict[str, Entry]) -> float:
+        """Write both reports. Return when to do so again: a large run spends a tenth of its time here."""
+        start, listed = time.process_time(), list(entries.values())
+        write_file(self.output / JUNIT, junit_report(listed), force=self.force)
+        write_file(self.output / HTML, html_report(listed, self.output), force=self.force)
+        return time.monotonic() + 9 * (time.process_time() - start)
 
     def _entry(self, job: Job, result: Result) -> Entry:
         message, waveforms = result.message, []

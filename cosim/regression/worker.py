@@ -96,9 +96,8 @@ def _verify(job: Job, scratch: Path) -> Result:
             from cubeshape.rtl import Options
             from cubeshape.rtl.bundle import write_bundle
 
-            report = verify_bundle(
-                write_bundle(design, scratch / "ip", Options(**job.options)).folder, settings
-            )
+            bundle = write_bundle(design, scratch / "ip", Options(**job.options), rtl_only=True)
+            report = verify_bundle(bundle.folder, settings)
     waves = {
         vcd.name: zlib.compress(vcd.read_bytes(), 1)
         for vcd in (scratch / "waves").glob("*.vcd")

@@ -59,6 +59,7 @@ def test_a_mismatch_is_named_with_its_waveform(verify, sim):
         (("if (!aresetn)", "if (!aresetn && advance !== 0)"), "resets", "extra beat|differs"),
         (("s_axis_tready = advance", "s_axis_tready = 1"), "stalls", "differs|hangs"),
         (("{lifted_valid, s_axis_tvalid}", "2'b00"), "zeros", "hangs for 2000 clocks"),
+        (before_end('initial #300 $error("mine");'), ".*", "reported an error:\\s+ERROR: .*mine"),
         (before_end("initial #3000 $finish;"), "back_to_back|stalls", "ended with status"),
     ],
 )

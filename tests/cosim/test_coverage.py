@@ -20,4 +20,4 @@ def test_control_bins_depend_on_the_interface():
     seen = {"input idle, output idle": 3, "reset idle": 1}
     full = control_coverage(seen, back_pressure=True, group=4)
     bare = control_coverage(seen, back_pressure=False, group=1)
-    assert [str(bins) for bins in (*full.values(), *bare.values())] == ["1/9", "1/7", "1/4", "1/3"]
+    assert [str(bins) for bins in (*full.values(), *bare.values())] == ["1/8", "1/7", "1/4", "1/3"]

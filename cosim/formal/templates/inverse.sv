@@ -1,6 +1,6 @@
 {# unshape(shape(symbols)) = symbols: on the cores' logic without its registers, or on the cores in series. #}
 module check (input {{ "[%d:0] symbols" % (bits - 1) if steady else "clk" }}, output ok);
-  wire [{{ layer.width - 1 }}:0] sent, returned;
+  (* keep *) wire [{{ layer.width - 1 }}:0] sent, returned;
   wire [{{ points.width - 1 }}:0] points;
   wire invalid;
 {% if steady %}

@@ -1,0 +1,189 @@
+"""Each property is proved on the generated Verilog, and fails once a bug against it is planted."""
+
+import re
+
+import numpy as np
+import pytest
+
+from cubeshape.cosim.formal import prove
+from cubeshape.golden import Design, InputError
+from cubeshape.rtl import Options
+from cubeshape.rtl.bundle import write_bundle
+
+PATIENT = 3000  # seconds: no outcome below depends on the machine's load
+full = pytest.mark.full
+
+
+@pytest.fixture
+def bundle(designs, tmp_path):
+    return write_bundle(designs("golden", 16), tmp_path / "ip", rtl_only=True)
+
+
+def plant(bundle, role, pattern, replacement, count=1):
+    path = bundle.modules[role].path
+    text, found = re.subn(pattern, replacement, path.read_text(), count=count)
+    assert found, f"the generated Verilog no longer has {pattern}"
+    path.write_text(text)
+
+
+def one(bundle, role, name, time_limit=PATIENT):
+    roles = ["shaper", "unshaper"] if name == "inverse" else [role]
+    waves = bundle.folder.parent / "waves"
+    (result,) = prove(bundle, roles=roles, properties=[name], time_limit=time_limit, waves=waves).results
+    return result
+
+
+@pytest.mark.parametrize(
+    ("code", "qam", "method", "region", "options"),
+    [
+        ("golden", 16, "plus", "square", Options(pipeline="shallow")),
+        ("perfect3", 4, "hnf", "square", Options(handshake="valid", name="b")),
+        ("perfect4", 64, "plus", "square", Options()),
+        pytest.param("perfect4", 64, "hnf", "square", Options(dsp=True), marks=full),
+        pytest.param("perfect4", 64, "plus", "round", Options(pipeline="shallow"), marks=full),
+        pytest.param("perfect5", 64, "hnf", "square", Options(), marks=full),
+        pytest.param("golden", 4, "none", "square", Options(), marks=full),
+        pytest.param("dft4", 16, "plus", "square", Options(), marks=full),
+    ],
+)
+def test_generated_cores_are_proved(designs, tmp_path, code, qam, method, region, options):
+    bundle = write_bundle(designs(code, qam, method, region), tmp_path, options, rtl_only=True)
+    report = prove(bundle, time_limit=PATIENT)
+    assert [result.status for result in report.results] == ["proved"] * 10, report
+    assert report.proved and not report.failed
+
+
+# fmt: off
+BUGS = [
+    pytest.param("shaper", "handshake", r"m_axis_tvalid <= [^;]*;", "m_axis_tvalid <= waiting;",
+                 "falls before its beat is taken", id="withdrawn"),
+    pytest.param("shaper", "beats", r"advance <= [^;]*;", "advance <= 1'd1;",
+                 "a beat is lost", id="lost in a stall"),
+    pytest.param("shaper", "data", r"advance \? result : skid_data", "result",
+                 "two different answers", id="skid register bypassed"),
+    pytest.param("unshaper", "handshake", r"if \([^;]*\) out_data <=", "if (waiting) out_data <=",
+                 "changes while it waits", id="changed", marks=full),
+    pytest.param("shaper", "handshake", r"(?m)^ +m_axis_tvalid <= 1'd0;", "",
+                 "just after a reset", id="valid not reset", marks=full),
+    pytest.param("shaper", "beats", r"m_axis_tvalid <= [^;]*;", "m_axis_tvalid <= waiting | m_axis_tvalid;",
+                 "no input accounts for", id="repeated"),
+    pytest.param("shaper", "beats", r"s_axis_tready = [^;]*;", "s_axis_tready = 1'd0;",
+                 "s_axis_tready is low", id="never ready", marks=full),
+    pytest.param("tx", "beats", r"m_axis_tlast = ", "m_axis_tlast = ~",
+                 "m_axis_tlast", id="tlast", marks=full),
+    pytest.param("tx", "data", r"if \(gather_move0\) gather_data0", "if (advance) gather_data0",
+                 "two different answers", id="layer overwritten", marks=full),
+]
+# fmt: on
+
+
+@pytest.mark.parametrize(("role", "name", "pattern", "replacement", "message"), BUGS)
+def test_a_planted_stream_bug_fails_with_a_trace(bundle, role, name, pattern, replacement, message):
+    plant(bundle, role, pattern, replacement)
+    result = one(bundle, role, name)
+    assert (result.status, result.module) == ("failed", f"cubeshape_{role}")
+    assert message in result.detail
+    assert "m_axis_tvalid" in result.trace.read_text()
+
+
+def test_the_arithmetic_is_left_out_only_where_it_stalls_with_the_rest(bundle):
+    plant(bundle, "unshaper", r"if \(advance\w*\) begin(\s+\w+_s1 <=)", r"begin\1")
+    assert one(bundle, "unshaper", "data").status == "failed"
+
+
+def test_a_combinational_ready_path_fails(bundle):
+    plant(bundle, "shaper", r"s_axis_tready = ([^;]*);", r"s_axis_tready = \1 | (m_axis_tready & \1);")
+    result = one(bundle, "shaper", "handshake")
+    assert result.status == "failed"
+    assert result.detail == "a combinational path runs from m_axis_tready to s_axis_tready"
+
+
+@pytest.mark.parametrize(
+    ("qam", "layer"), [(16, 0xB7), (256, 0xC35A)], ids=["by the solver", "by enumeration"]
+)
+def test_one_wrong_layer_breaks_the_inverse_and_is_named(designs, tmp_path, qam, layer):
+    bundle = write_bundle(designs("golden", qam), tmp_path / "ip", rtl_only=True)
+    plant(bundle, "shaper", r"= gather_data0\[", f"= (gather_data0 == {layer}) ^ gather_data0[")
+    result = one(bundle, "unshaper", "inverse")
+    assert result.status == "failed"
+    assert result.detail.endswith(f"the shaper's input, for the layer {[layer % qam, layer // qam]}")
+
+
+@full
+@pytest.mark.parametrize(
+    ("pattern", "replacement", "message"),
+    [
+        (r"(wire \[\d+:0\] result = \{)", r"\1~", "flags a shaper's output as invalid"),
+        (r"m_axis_tdata = ", "m_axis_tdata = ~", "does not return the shaper's input"),
+    ],
+    ids=["in the arithmetic", "behind the output register"],
+)
+def test_a_bug_in_the_unshaper_breaks_the_inverse(bundle, pattern, replacement, message):
+    plant(bundle, "unshaper", pattern, replacement)
+    result = one(bundle, "unshaper", "inverse")
+    assert result.status == "failed" and message in result.detail
+
+
+def test_a_bug_beyond_the_search_is_bounded_and_never_proved(bundle):
+    counter = "reg [9:0] age = 0; always @(posedge clk) age <= age + 1;"
+    plant(bundle, "shaper", r"(    wire out_free)", counter + r"\1")
+    plant(bundle, "shaper", r"m_axis_tvalid <= ([^;]*);", r"m_axis_tvalid <= (\1) & (age != 1000);")
+    result = one(bundle, "shaper", "beats")
+    assert result.status == "bounded"
+    assert bundle.modules["shaper"].latency < result.clocks < 1000
+    assert f"holds for {result.clocks} clocks" in result.detail
+
+
+@full
+def test_an_assumption_in_the_file_does_not_hide_a_bug(bundle):
+    plant(bundle, "shaper", r"m_axis_tvalid <= [^;]*;", "m_axis_tvalid <= waiting; assume (m_axis_tready);")
+    assert one(bundle, "shaper", "handshake").status == "failed"
+
+
+def test_a_search_that_runs_out_of_time_is_unknown(designs, tmp_path):
+    bundle = write_bundle(designs(), tmp_path / "ip", rtl_only=True)
+    plant(bundle, "tx", r"\bin_flight\b", "renamed", count=0)
+    result = one(bundle, "tx", "data", time_limit=1)
+    assert (result.status, result.clocks) == ("unknown", None)
+    assert "ran out of time" in result.detail and "no signal in_flight" in result.detail
+
+
+@full
+def test_an_inverse_that_is_too_hard_is_unknown(tmp_path):
+    generator = np.linalg.qr(np.random.default_rng(1).normal(size=(4, 4, 2)) @ [1, 1j])[0]
+    design = Design.create(generator=generator, qam=4096, method="hnf", effort=0)
+    result = one(write_bundle(design, tmp_path / "ip", rtl_only=True), "unshaper", "inverse", time_limit=60)
+    assert result.status == "unknown"
+
+
+def test_state_on_another_edge_is_unknown(bundle):
+    plant(bundle, "shaper", "posedge", "negedge")
+    result = one(bundle, "shaper", "data")
+    assert result.status == "unknown" and "rising edge" in result.detail
+
+
+@pytest.mark.parametrize(
+    ("pattern", "replacement", "message"),
+    [
+        ("endmodule", "", "Yosys cannot read"),
+        (r"\[7:0\] s_axis_tdata", "[8:0] s_axis_tdata", "s_axis_tdata must be an input of 8 bits"),
+    ],
+)
+def test_broken_verilog_is_an_error_not_a_result(bundle, pattern, replacement, message):
+    plant(bundle, "shaper", pattern, replacement)
+    with pytest.raises(InputError, match=message):
+        one(bundle, "shaper", "beats")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"roles": []}, "choose each role"),
+        ({"properties": ["fast"]}, "choose each property"),
+        ({"roles": ["tx"], "properties": ["inverse"]}, "choose both roles"),
+        ({"time_limit": 0}, "whole seconds"),
+    ],
+)
+def test_a_request_that_would_check_nothing_is_refused(bundle, arguments, message):
+    with pytest.raises(InputError, match=message):
+        prove(bundle, **arguments)

@@ -1,0 +1,25 @@
+from pathlib import Path
+from xml.etree import ElementTree
+
+from cubeshape.cosim.coverage import GROUPS
+from cubeshape.cosim.regression.reports import Entry, html_report, junit_report, merged_coverage
+
+
+def entry(missed, digest="d1"):
+    bins = {"hit": 3 - len(missed), "total": 3, "missed": missed}
+    module = {"module": "m", "role": "tx", "beats": 1, "latency": 1, "coverage": dict.fromkeys(GROUPS, bins)}
+    report = {"design": "d", "digest": digest, "modules": [module], "closed_loop": None, "sweeps": []}
+    return Entry("job", "passed", "", 1, "", [], report)
+
+
+def test_coverage_merges_within_a_design_and_not_across_designs():
+    merged = merged_coverage([entry(["a", "b"]), entry(["b", "c"]), entry([], "d2")])
+    assert [bins["ties"].missed for bins in merged.values()] == [("b",), ()]
+
+
+def test_a_simulators_output_stays_text():
+    entries = [entry([]), Entry("bad", "error", "<script>&\x1b[0m]]>", 1, "again", [], None)]
+    (error,) = ElementTree.fromstring(junit_report(entries)).iter("error")
+    assert error.get("message") == "<script>&\ufffd[0m]]>"
+    page = html_report(entries, Path())
+    assert "<script>" not in page and "&lt;script&gt;" in page and "FAIL" in page
