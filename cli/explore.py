@@ -12,7 +12,7 @@ from cubeshape.rtl import estimate
 
 from .common import Outcome, add_force, progress_bar, table
 from .design import add_code_options, code_options
-from .papr import add_pulse, add_workers
+from .papr import add_pulse, add_workers, peak_legend
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -61,7 +61,8 @@ def run(args: argparse.Namespace) -> Outcome:
         f"{design.code} {design.qam}-QAM: PAPR in dB at CCDF 1e-4, "
         + ("exact" if all(row["exact"] for row in rows) else "sampled"),
         table(header, map(_cells, rows)),
-        f"peak: no input exceeds it (<= marks a proven bound). filtered: {pulse.description}.",
+        peak_legend(candidate.measurement for candidate in candidates),
+        f"filtered: {pulse.description}. power: the average, against the unshaped code.",
         "LUTs and flip-flops are estimates for ECP5; `cubeshape synth` measures them. Latency is in clocks.",
         *(f"warning: {row['design']}: {warning}" for row in rows for warning in row["warnings"]),
         f"wrote {args.plot}" + (f" and {len(rows)} designs in {args.output}" if args.output else ""),

@@ -1,14 +1,15 @@
 """`cubeshape papr`: peaks, average power and EVM, before and after shaping."""
 
 import argparse
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from cubeshape.golden import Design
 from cubeshape.golden.errors import require
 from cubeshape.golden.stats import CCDF_LEVEL
 from cubeshape.link import plots
-from cubeshape.link.papr import Entry, Pulse, compare, figures
+from cubeshape.link.papr import Entry, Measurement, Pulse, compare, figures
 from cubeshape.link.papr.measurement import MAX_LAYERS
 from cubeshape.link.papr.pulse import MAX_OVERSAMPLING
 from cubeshape.link.workers import MAX_WORKERS
@@ -38,6 +39,13 @@ def add_pulse(parser: argparse.ArgumentParser) -> None:
 def add_workers(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--workers", type=whole_number(1, MAX_WORKERS), metavar="N", help="processes (default: one a core)"
+    )
+
+
+def peak_legend(measurements: Iterable[Measurement]) -> str:
+    rounding = math.ceil(100 * max(found.peak_dac_db - found.peak_db for found in measurements)) / 100
+    return (
+        f"peak: no input exceeds it (<= marks a proven bound). DAC rounding adds at most {rounding:.2f} dB."
     )
 
 
@@ -124,7 +132,8 @@ def _pooled(entries: Sequence[Entry], level: float) -> str:
         [
             f"PAPR in dB at CCDF {level_text}, pooled over antennas",
             table(header, rows),
-            "peak: no input exceeds it (<= marks a proven bound). power: the average, against unshaped.",
+            peak_legend(entry.measurement for entry in entries),
+            "power: the average, against the unshaped code.",
             *([f"filtered: {'; '.join(filters)}. Always sampled."] if filters else []),
         ]
     )

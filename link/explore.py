@@ -89,6 +89,7 @@ def summary(candidate: Candidate) -> dict[str, Any]:
         "papr_db": found.pooled.at(),
         "exact": found.exact,
         "peak_db": found.peak_db,
+        "peak_dac_db": found.peak_dac_db,
         "peak_exact": found.peak_exact,
         "filtered_papr_db": found.filtered.at() if found.filtered else None,
         "power_increase": found.power_increase,
@@ -101,9 +102,9 @@ def summary(candidate: Candidate) -> dict[str, Any]:
 def write_plot(candidates: Sequence[Candidate], path: PathLike, *, force: bool = False) -> None:
     """A row for each design: its peaks, and beside them what they cost."""
     rows, design = [summary(candidate) for candidate in candidates], candidates[0].design
-    costs = {"Average power (%)": [100 * row["power_increase"] for row in rows]}
+    costs = {"Average power (%)": [round(100 * row["power_increase"], 1) + 0.0 for row in rows]}
     if any(row["tx"] for row in rows):
-        for title, key in (("Transmitter LUTs, estimated", "luts"), ("Latency (clocks)", "latency")):
+        for title, key in (("Estimated tx LUTs", "luts"), ("tx latency (clocks)", "latency")):
             costs[title] = [row["tx"][key] if row["tx"] else None for row in rows]
 
     def draw(figure: "Figure") -> None:
@@ -126,7 +127,7 @@ def write_plot(candidates: Sequence[Candidate], path: PathLike, *, force: bool =
 def _bar_text(value: float | None) -> str:
     if value is None:
         return "model-only"
-    return f"{value:,}" if isinstance(value, int) else f"{round(value, 1) + 0.0:+.1f}"
+    return f"{value:,}" if isinstance(value, int) else f"{value:+.1f}"
 
 
 def _draw_peaks(axes: "Axes", rows: list[dict[str, Any]]) -> None:

@@ -92,10 +92,13 @@ def reproduce(
     groups |= {
         (tradeoff.CODE, q): [Key(tradeoff.CODE, q, m) for m in tradeoff.METHODS] for q in tradeoff.QAMS
     }
-    keys = [key for code, qam in product(CODES, QAMS) for key in compared(code, qam)]
-    keys += [Key(code, CEP_QAM, "snf", search) for code, search in product(CODES, SEARCHES)]
+    drawn = [key for code, qam in product(CODES, QAMS) for key in compared(code, qam)]
+    keys = drawn + [Key(code, CEP_QAM, "snf", search) for code, search in product(CODES, SEARCHES)]
     keys += [key for group in groups.values() for key in group if key not in keys]
-    requests = [Request({**key._asdict(), "effort": scale.effort}, scale.layers, seed=seed) for key in keys]
+    requests = [
+        Request({**key._asdict(), "effort": scale.effort}, scale.layers if key in drawn else 10**5, seed=seed)
+        for key in keys
+    ]
     designs = dict(zip(keys, evaluate_all(requests, workers=workers, progress=progress), strict=True))
 
     curves: dict[Key, Curve] = {}

@@ -1,6 +1,7 @@
 """The paper's five figures, and three that its theorems suggest."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -136,7 +137,7 @@ def _rho(rho: float) -> str:
     return rf"$\rho = {rho:g}$".replace("inf", r"\infty")
 
 
-FIGURES = {
+FIGURES: dict[str, tuple[Callable[[Results, "Figure"], None], tuple[float, float]]] = {
     "figure1-ccdf-4x4.png": (partial(ccdf, "perfect4"), _WIDE),
     "figure2-ccdf-5x5.png": (partial(ccdf, "perfect5"), _WIDE),
     "figure3-error-rates.png": (error_rates, _WIDE),

@@ -8,7 +8,7 @@ from itertools import product
 from cubeshape.golden.cosets import operation_counts
 
 from ..capacity import MaxEntropy, slope
-from ..cep.results import TARGET
+from ..cep.results import TARGET, Curve
 from . import tradeoff
 from .experiments import CEP_QAM, CODES, METHODS, QAMS, SEARCHES, Key, Results, compared
 
@@ -79,14 +79,22 @@ def _error_rates(results: Results) -> Table:
             rows.append(
                 [
                     _name(key),
-                    "" if snr is None else f"{snr:.2f}",
+                    "" if snr is None else f"{snr:.2f} +- {_crossing_error(curve, snr):.2f}",
                     "" if snr is None or plain is None or key.method == "none" else f"{snr - plain:+.2f}",
                     _fit(fit),
                     *(str(sum(getattr(p, count) for p in curve.points)) for count in ("errors", "stopped")),
                 ]
             )
     header = ("design", "SNR at 1e-2", "against unshaped", "slope below 1e-1", "errors", "stopped searches")
-    return Table("Figure 3: codeword errors with the lattice decoder, SNR in dB", header, rows)
+    return Table("Figure 3: codeword errors with the lattice decoder; dB, with standard errors", header, rows)
+
+
+def _crossing_error(curve: Curve, snr_db: float) -> float:
+    """The standard error of the interpolation between two counts."""
+    a, b = curve.bracket() or curve.points
+    step = b.snr_db - a.snr_db
+    share = (snr_db - a.snr_db) / step
+    return step * math.sqrt((1 - share) ** 2 / a.errors + share**2 / b.errors) / math.log(a.cep / b.cep)
 
 
 def _constants() -> Table:

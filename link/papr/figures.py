@@ -68,11 +68,11 @@ def write_ccdf(
         finish_ccdf(panels[0], "At the Nyquist rate" if ofdm == {True} else "At the symbol rate", level=level)
         if pulse:
             title = pulse.description if len(ofdm) == 1 else f"filtered, {pulse.oversampling}x oversampled"
-            finish_ccdf(panels[1], title[0].upper() + title[1:], level=level, limits=False)
+            finish_ccdf(panels[1], f"{title[0].upper()}{title[1:]} (sampled)", level=level, limits=False)
             panels[1].set_ylabel("")
         figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
 
-    plots.save(draw, path, size=(10 if pulse else 8, 4.4 + 0.11 * len(entries)), force=force)
+    plots.save(draw, path, size=(11 if pulse else 8, 4.4 + 0.11 * len(entries)), force=force)
 
 
 def constellation(entry: Entry, seed: int = 1) -> Array:

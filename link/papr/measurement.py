@@ -40,7 +40,8 @@ class Measurement:
     antennas: tuple[Ccdf, ...]
     mean_power: tuple[float, ...]
     power_increase: float  # against the unshaped code; 0.01 is 1%
-    peak_db: float  # the guaranteed one
+    peak_db: float  # the guaranteed one, before DAC rounding
+    peak_dac_db: float  # a bound that allows for that rounding
     peak_exact: bool  # False: a proven bound
     evm: float | None  # of the DAC words against the floating-point codeword; 0.01 is 1%
     pulse: Pulse | None
@@ -77,6 +78,7 @@ class Measurement:
             "papr_interval_db": list(self.pooled.interval(level)),
             "highest_db": self.pooled.highest_db,
             "peak_db": self.peak_db,
+            "peak_dac_db": self.peak_dac_db,
             "peak_exact": self.peak_exact,
             "mean_power": float(np.mean(self.mean_power)),
             "power_increase": self.power_increase,
@@ -133,7 +135,7 @@ def measure_on(
     if pulse and design.lattice.is_ofdm:
         pulse = replace(pulse, rolloff=0.0)
     title = f"{design.code} {design.qam}-QAM DFT-spread" if spread else design.title
-    parts = []
+    parts: list[Part] = []
     if enumerated:
         parts += _split(Part(design, 0, enumerated, None, None, spread))
     if pulse or not enumerated:
@@ -155,6 +157,8 @@ def measure_on(
     pooled = plain.ccdf(exact=bool(enumerated))
     unshaped_power = np.mean(stats.mean_power) / (1 + stats.power_increase)
     power = np.array([unshaped_power]) if spread else plain.mean_power / design.scale**2
+    # Unshaped OFDM peaks when all N carriers add up: N times the constellation's own peak.
+    peak_db = stats.peak.db - 10 * math.log10(design.n) * spread
     return Measurement(
         title,
         enumerated or sampled,
@@ -162,8 +166,8 @@ def measure_on(
         tuple(plain.ccdf(exact=bool(enumerated), antenna=r) for r in each),
         tuple(power.tolist()),
         float(power.mean() / unshaped_power - 1),
-        # Unshaped OFDM peaks when all N carriers add up: N times the constellation's own peak.
-        stats.peak.db - 10 * math.log10(design.n) * spread,
+        peak_db,
+        peak_db if spread else stats.peak.dac_db,
         stats.peak.exact,
         None if spread else _evm(design, seed),
         pulse,

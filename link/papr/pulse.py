@@ -46,6 +46,7 @@ class Pulse:
 def _phases(pulse: Pulse, period: int) -> Array:
     """(oversampling, period): each bin's response, summed over its images at f and f - 1."""
     f = np.arange(period) / period
+    edge: Array
     if pulse.rolloff > 0:
         edge = np.pi / 4 * (1 + np.clip(2 * f - 1, -pulse.rolloff, pulse.rolloff) / pulse.rolloff)
     else:
