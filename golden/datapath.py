@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from . import limbs
 from .arrays import Array
 
 # Rows per pass: the live columns stay in cache, and numpy's call overhead is still small.
@@ -55,6 +56,15 @@ class Node:
         return width_of(self.lo, self.hi)
 
     @property
+    def signed_width(self) -> int:
+        """The bits that it takes in two's complement."""
+        return width_of(min(self.lo, -1), self.hi)
+
+    @cached_property
+    def wide(self) -> bool:
+        return self.signed_width > 64
+
+    @property
     def q_format(self) -> str:
         """Qm.f or UQm.f, where m counts the sign bit."""
         return f"{'Q' if self.signed else 'UQ'}{self.width - self.frac}.{self.frac}"
@@ -62,8 +72,7 @@ class Node:
     @cached_property
     def dtype(self) -> np.dtype[Any]:
         """The narrowest signed type that holds the node; Python integers beyond 64 bits."""
-        bits = width_of(min(self.lo, -1), self.hi)
-        return np.dtype(next((f"int{size}" for size in (16, 32, 64) if bits <= size), object))
+        return np.dtype(next((f"int{size}" for size in (16, 32, 64) if self.signed_width <= size), object))
 
 
 @dataclass(frozen=True)
@@ -80,7 +89,7 @@ class Datapath:
     def evaluate(self, inputs: Array, nodes: Sequence[int] | None = None) -> Array:
         """(N, inputs) in range -> (N, outputs), or the given nodes; int64 unless one is wider."""
         wanted = list(self.outputs.values() if nodes is None else nodes)
-        wide = any(self.nodes[k].dtype == object for k in wanted)
+        wide = any(self.nodes[k].wide for k in wanted)
         result = np.empty((len(inputs), len(wanted)), object if wide else np.int64)
         for start, block in self.blocks(inputs, wanted):
             result[start : start + BLOCK] = block.T
@@ -112,13 +121,16 @@ def run(nodes: Sequence[Node], given: Mapping[int, Array], wanted: Sequence[int]
         if k in last_use and k not in given:
             for arg in nodes[k].args:
                 last_use.setdefault(arg, k)
-    values = {k: _Column(column.astype(nodes[k].dtype)) for k, column in given.items()}
+    values = {k: _Column(nodes[k], column) for k, column in given.items()}
     rows = len(next(iter(given.values())))
     for k in sorted(last_use.keys() - given.keys()):
         node = nodes[k]
         args = [values[arg] for arg in node.args]
-        result = _sum(node, args, rows) if node.op is Op.SUM else _apply(node, [arg.own for arg in args])
-        values[k] = _Column(result.astype(node.dtype, copy=False))
+        if node.wide or any(arg.node.wide for arg in args):
+            result = _wide(node, args, rows)
+        else:
+            result = _sum(node, args, rows) if node.op is Op.SUM else _apply(node, [arg.own for arg in args])
+        values[k] = _Column(node, result)
         for arg in node.args:
             if last_use[arg] == k:
                 values.pop(arg, None)
@@ -126,10 +138,22 @@ def run(nodes: Sequence[Node], given: Mapping[int, Array], wanted: Sequence[int]
 
 
 class _Column(dict[np.dtype[Any], Array]):
-    """A node's values, converted at most once to each type that its users work in."""
+    """A node's values, converted at most once to each form that its users work in."""
 
-    def __init__(self, own: Array) -> None:
-        self.own = own
+    def __init__(self, node: Node, values: Array) -> None:
+        self.node = node
+        if values.ndim == 2:
+            self.limbs = values
+        else:
+            self.own = values.astype(node.dtype, copy=False)
+
+    @cached_property
+    def own(self) -> Array:
+        return limbs.join(self.limbs, self.node.dtype)
+
+    @cached_property
+    def limbs(self) -> Array:
+        return limbs.split(self.own, self.node.signed_width)
 
     def __missing__(self, dtype: np.dtype[Any]) -> Array:
         return self.setdefault(dtype, self.own.astype(dtype, copy=False))
@@ -139,13 +163,12 @@ def _apply(node: Node, args: list[Array]) -> Array:
     a = args[0]
     result: Array
     if node.op is Op.SHIFT:
-        result = a >> (node.const if a.dtype == object else min(node.const, 8 * a.itemsize - 1))
+        result = a >> min(node.const, 8 * a.itemsize - 1)
     elif node.op is Op.WRAP:
         a = a.astype(np.promote_types(a.dtype, node.dtype), copy=False)
-        if a.dtype != object and node.const >= 8 * a.itemsize:
-            a = a.astype(object)
-        half = 1 << (node.const - 1)
-        result = (a & (half - 1)) - (a & half) if node.signed else a & (2 * half - 1)
+        spare = 8 * a.itemsize - node.const
+        # With no bits to spare, the operand and the result fit one type and are the same in its bits.
+        result = a if spare <= 0 else a << spare >> spare if node.signed else a & (1 << node.const) - 1
     elif node.op is Op.TABLE:
         result = np.array(node.coeffs, node.dtype).take(a.astype(np.intp) - node.const)
     elif node.op is Op.NEGATIVE:
@@ -159,12 +182,8 @@ def _apply(node: Node, args: list[Array]) -> Array:
 
 def _sum(node: Node, args: list[_Column], rows: int) -> Array:
     # The result fits its type, so the products may wrap: the sum is right modulo 2**bits.
-    dtype, coeffs = node.dtype, (node.const, *node.coeffs)
-    if dtype.hasobject or any(arg.own.dtype.hasobject for arg in args):
-        dtype = np.dtype(object)
-    else:
-        half = 1 << (8 * dtype.itemsize - 1)
-        coeffs = tuple((c + half) % (2 * half) - half for c in coeffs)
+    dtype, half = node.dtype, 1 << (8 * node.dtype.itemsize - 1)
+    coeffs = [(c + half) % (2 * half) - half for c in (node.const, *node.coeffs)]
     if not args:
         return np.full(rows, node.const, dtype)
     total = args[0][dtype] * coeffs[1]
@@ -176,3 +195,18 @@ def _sum(node: Node, args: list[_Column], rows: int) -> Array:
     if coeffs[0]:
         total += coeffs[0]
     return total
+
+
+def _wide(node: Node, args: list[_Column], rows: int) -> Array:
+    """A node that, or an operand of which, passes 64 bits."""
+    if node.op is Op.SUM:
+        return limbs.linear(node.const, node.coeffs, [arg.limbs for arg in args], node.signed_width, rows)
+    if node.op is Op.SHIFT:
+        return limbs.shift(args[0].limbs, node.const)
+    if node.op is Op.WRAP:
+        return limbs.wrap(args[0].limbs, node.const, node.signed)
+    if node.op is Op.NEGATIVE:
+        return np.asarray(args[0].limbs[-1] < 0)
+    if node.op is Op.SELECT:
+        return limbs.select(args[0].own, args[1].limbs, args[2].limbs)
+    return _apply(node, [args[0].own])

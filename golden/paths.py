@@ -3,7 +3,7 @@
 from typing import TypeAlias
 
 from .cosets import Cosets
-from .datapath import Datapath, width_of
+from .datapath import Datapath
 from .encoder import Encoder
 from .graph import Graph, Value, dot
 from .lifting import Lifting
@@ -25,7 +25,7 @@ def shaper_path(shaper: Shaper, n: int, qam: int, *, enumerate_ranges: bool = Tr
 
 def point_bits(path: Datapath) -> int:
     """The signed width that holds every output of a shaper's datapath."""
-    return max(width_of(min(path.nodes[k].lo, -1), path.nodes[k].hi) for k in path.outputs.values())
+    return max(path.nodes[k].signed_width for k in path.outputs.values())
 
 
 def unshaper_path(shaper: Shaper, n: int, bits: int, field_bits: int) -> Datapath:

@@ -87,7 +87,7 @@ def _best(code: Code, options: Options, progress: Progress) -> Cosets:
             candidates += [_cosets(code, options, Modulus(q, (0,) * len(q)), skew) for q, skew in found]
         if candidates:
             break
-    judge = Judge[Cosets](code, options.qam, rng, progress)
+    judge = Judge[Cosets](code, options, rng, progress)
     shortlist = judge.shortlist(candidates, 1 << 17, (12 if small else 2) * effort or 1, "scoring moduli")
     if effort:
         shortlist = judge.shortlist(shortlist, 1 << (20 if small else 19), 1, "choosing")

@@ -59,7 +59,7 @@ def search(code: Code, labels: Labels, options: Options, progress: Progress) -> 
             shaper, steps=(*shaper.steps[:k], replace(step, coeffs=tuple(coeffs)), *shaper.steps[k + 1 :])
         )
 
-    judge = Judge[Lifting](code, options.qam, rng, progress)
+    judge = Judge[Lifting](code, options, rng, progress)
     shortlist = judge.shortlist(candidates, 1 << 16, 24 * effort or 1, "quantising")
     if effort:
         shortlist = judge.shortlist(shortlist, 1 << 19, 3 * effort, "ranking")

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..codes import Code
-from ..cosets import Cosets
 from ..datapath import BLOCK, Datapath, Op
+from ..options import Options
 from ..paths import Shaper, shaper_path
 from ..peak import envelope_power, stacked_points
 from ..progress import Progress
@@ -20,10 +20,9 @@ S = TypeVar("S", bound=Shaper)
 # peak. PAPR alone would reward a higher average, and antennas of unequal power.
 _POWER_WEIGHT = 0.5
 _PEAK_WEIGHT = 0.1
-# In dB for each doubling of the hardware, to decide among shapers of nearly equal peak. Box reductions
-# differ most in cost, and least in peak.
-_COST_WEIGHT = 0.06
-_BOX_COST_WEIGHT = 0.2
+# In dB for each doubling of the hardware, to decide among shapers of nearly equal peak. A square region
+# is chosen for its area, and a round one for its peak.
+_COST_WEIGHTS = {"square": 0.2, "round": 0.1}
 _BINS = 1024
 
 
@@ -53,8 +52,9 @@ def has_silent_antenna(code: Code, mean_power: Array) -> bool:
 class Judge(Generic[S]):
     """Scores shapers on the same inputs; lower is better."""
 
-    def __init__(self, code: Code, qam: int, rng: np.random.Generator, progress: Progress) -> None:
-        self._code, self._qam, self._rng, self._progress = code, qam, rng, progress
+    def __init__(self, code: Code, options: Options, rng: np.random.Generator, progress: Progress) -> None:
+        self._code, self._qam, self._rng, self._progress = code, options.qam, rng, progress
+        self._cost_weight = _COST_WEIGHTS[options.region]
         self._inputs: dict[tuple[bool, int], Array] = {}
         self._scores: dict[tuple[S, int], float] = {}
 
@@ -105,8 +105,8 @@ class Judge(Generic[S]):
         if has_silent_antenna(code, mean):
             return np.inf
         levels = np.log10([_tail(power / mean[:, None], one_rail), mean.mean(), power.max()])
-        weight = _BOX_COST_WEIGHT if isinstance(shaper, Cosets) and shaper.box else _COST_WEIGHT
-        return float(10 * levels @ [1, _POWER_WEIGHT, _PEAK_WEIGHT] + weight * np.log2(hardware_cost(path)))
+        cost = self._cost_weight * np.log2(hardware_cost(path))
+        return float(10 * levels @ [1, _POWER_WEIGHT, _PEAK_WEIGHT] + cost)
 
 
 def _tail(power: Array, one_rail: bool) -> float:

@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Iterable, Iterator, Mapping
 
 from cubeshape.golden.beats import ROLES
-from cubeshape.golden.datapath import Datapath, Node, Op, width_of
+from cubeshape.golden.datapath import Datapath, Node, Op
 
 from .manifest import Bundle
 from .render import render
@@ -32,7 +32,7 @@ def c_model_files(bundle: Bundle) -> dict[str, str]:
 def translate(datapaths: Mapping[str, Datapath]) -> dict[str, object]:
     """What datapaths.c needs: each function's statements, the helpers that they call, and a word size."""
     nodes = [node for datapath in datapaths.values() for node in datapath.nodes]
-    bits = max(max(_signed_bits(node), node.const if node.op is Op.WRAP else 0, 64) for node in nodes)
+    bits = max(max(node.signed_width, node.const if node.op is Op.WRAP else 0, 64) for node in nodes)
     limbs = bits // 32 + 1
     bodies = {
         label: [line for statement in _statements(datapath, limbs) for line in _wrap(statement)]
@@ -80,12 +80,8 @@ def _wrap(statement: str) -> list[str]:
     return [line.replace("~", " ") for line in lines]
 
 
-def _signed_bits(node: Node) -> int:
-    return width_of(min(node.lo, -1), node.hi)
-
-
 def _is_wide(node: Node) -> bool:
-    return _signed_bits(node) > 63
+    return node.signed_width > 63
 
 
 def _fits_int64(node: Node, args: list[Node]) -> bool:
