@@ -76,7 +76,7 @@ def _permuted(index: Array, bits: int, offset: int, first: int, second: int) -> 
     word = ((index + (index >> bits) * second + offset) * (first | 1)) & mask
     word ^= word >> bits // 2
     word = (word * (second | 1)) & mask
-    return word ^ word >> bits // 2
+    return np.asarray(word ^ word >> bits // 2)
 
 
 def parse_shard(text: str) -> tuple[int, int]:

@@ -89,12 +89,11 @@ def build(
             with ThreadPoolExecutor(os.cpu_count()) as pool:
                 header = pool.submit(_precompiled_header, optimise)
                 runtime = list(pool.map(_runtime_object, _listed(makefile, "GLOBAL")))
-            _compile(
-                *(optimise, *switches, "-include", header.result().with_suffix(""), folder / "all.cpp"),
-                *(*runtime, *link, _WEAK if sys.platform == "darwin" else "-s", "-o", target / "model"),
-            )
+            source = ("-include", header.result().with_suffix(""), folder / "all.cpp")
+            strip = _WEAK if sys.platform == "darwin" else "-s"
+            _compile(optimise, *switches, *source, *runtime, *link, strip, "-o", target / "model")
 
-        key = [_toolchain(), optimise, *switches, *link, *texts, *texts.values()]
+        key: list[str | bytes] = [_toolchain(), optimise, *switches, *link, *texts, *texts.values()]
         return cached("verilator", key, "model", make)
 
 

@@ -49,7 +49,7 @@ class Box:
         digit: Value | None,
         names: Sequence[str],
     ) -> list[Value]:
-        """The member in the cell of the coset sum(chunks[k] * leaders[k]). `digit` joins the chunks, if one does."""
+        """The cell's member of the coset sum(chunks[k] * leaders[k]). `digit` is the only digit, if any."""
         volume, skew = modulus.volume, self._skew(modulus)
         spans = [modulus.span(k, HALF * sum(map(abs, row))) for k, row in enumerate(self.edges(modulus))]
         period = 2 << max(max(-lo - 1, hi) for lo, hi in spans).bit_length()

@@ -80,7 +80,7 @@ def stacked(matrix: Array) -> Array:
 def _golden() -> Array:
     t = (1 + np.array([1, -1]) * np.sqrt(5)) / 2
     a = 1 + 1j * (1 - t)
-    return np.stack([a, a * t], axis=1) / 5**0.5
+    return np.asarray(np.stack([a, a * t], axis=1) / 5**0.5)
 
 
 def _perfect3() -> Array:
@@ -178,7 +178,7 @@ def _unit(gamma: complex) -> complex:
     # Loose enough for a value typed to three decimals.
     require(
         cmath.isfinite(gamma) and abs(abs(gamma) - 1) < 2e-3,
-        f"gamma is {gamma:g}, whose magnitude is not 1, so the time slots would differ in power; normalise it",
+        f"gamma is {gamma:g}, whose magnitude is not 1, so the slots would differ in power; normalise it",
     )
     return gamma if abs(abs(gamma) - 1) < 1e-12 else gamma / abs(gamma)
 

@@ -100,7 +100,7 @@ def nearest(
     unmet = np.arange(len(goals))
     owners = np.full(count, -1)  # for each row of the pool, the corner whose best row it varies
     for _ in range(_ROUNDS):
-        gaps = distances(datapath, [goals[g] for g in unmet], through(pool))
+        gaps = distances(datapath, [goals[g] for g in unmet.tolist()], through(pool))
         for g, gap in zip(unmet, gaps, strict=True):
             # Sums are nearly separable, so changes that help one by one are likely to help together.
             own = np.flatnonzero(owners == g)

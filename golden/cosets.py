@@ -159,7 +159,7 @@ class Cosets:
 
 
 def operation_counts(design: "Design") -> dict[str, int]:
-    """Integer multiplications per layer, counted as the paper does: one for each entry other than 0 and +-1."""
+    """Integer multiplications per layer, as the paper counts them: the entries other than 0 and +-1."""
     shaper = design.shaper
     if not isinstance(shaper, Cosets):
         raise InputError(

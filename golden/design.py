@@ -62,9 +62,7 @@ class Design:
             gamma is None or code is None,
             "a built-in code has its own gamma; give gamma only with a generator",
         )
-        lattice = (
-            codes.named(code) if generator is None and code is not None else codes.custom(generator, gamma)
-        )
+        lattice = codes.named(str(code)) if generator is None else codes.custom(generator, gamma)
         options = Options(
             qam=whole(qam, "qam"),
             method=method,

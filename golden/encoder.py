@@ -87,7 +87,7 @@ def fit(code: Code, centre: Array, amplitudes: Array, dac_bits: int) -> tuple[En
         fracs[(fracs < 0) & (error < 0.499)] = frac
         frac += 1
     coeffs = np.rint(ideal * 2.0 ** fracs[..., None]).astype(np.int64)
-    # Each term costs a table and an adder as wide as its row; its signed digits count where adders are shared.
+    # A term costs a table and an adder as wide as its row; its signed digits count if adders are shared.
     cost = ((coeffs != 0) * (dac_bits + fracs[..., None]) + signed_digits(coeffs)).sum(axis=(1, 2))
     best = int(np.argmin(cost))
     rows = tuple(

@@ -67,7 +67,7 @@ class Hexagon:
         return bounds
 
     def finds_the_point(self, modulus: Modulus, leaders: Matrix) -> bool:
-        """Whether Q t + centre is always within 1/2 of the lattice point, so that rounding gives it exactly."""
+        """Whether Q t + centre is always within 1/2 of the lattice point, so that rounding finds it."""
         errors = self.errors(modulus, leaders)
         return all(sum(abs(q) * e for q, e in zip(row, errors, strict=True)) < HALF for row in modulus.matrix)
 
@@ -94,10 +94,10 @@ class Hexagon:
         return points
 
     def _terms(self, modulus: Modulus, leaders: Matrix) -> list[list[Fraction]]:
-        """For each cell coordinate modulo 1, in ulps of its sum: the weight of every chunk, then the constant."""
+        """For each cell coordinate modulo 1, in ulps of its sum: each chunk's weight, then the constant."""
         volume, one = modulus.volume, 1 << self.sum_frac
         return [
-            [Fraction(v % volume * one, volume) for v in (*times(leaders, row), modulus.origin(row))]
+            [v % volume * one / volume for v in (*map(Fraction, times(leaders, row)), modulus.origin(row))]
             for row in modulus.adjugate
         ]
 

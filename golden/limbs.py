@@ -52,14 +52,13 @@ def join(limbs: Array, dtype: np.dtype[np.generic]) -> Array:
 def linear(const: int, coeffs: Sequence[int], args: Sequence[Array], bits: int, rows: int) -> Array:
     """const + sum(coeffs[k] * args[k]), which fits `bits` signed bits."""
     count = _count(bits)
-    args = [arg[:count] for arg in args]
+    operands = [np.ones((1, rows)), *(arg[:count] for arg in args)]
     weights = [
         _digits(coeff << _BITS * k, count)
-        for coeff, arg in zip((const, *coeffs), ([1], *args), strict=True)
+        for coeff, arg in zip((const, *coeffs), operands, strict=True)
         for k in range(len(arg))
     ]
-    operands = np.concatenate([np.ones((1, rows)), *args])
-    return _carried((np.array(weights, float).T @ operands).astype(np.int64))
+    return _carried((np.array(weights, float).T @ np.concatenate(operands)).astype(np.int64))
 
 
 def shift(limbs: Array, bits: int) -> Array:

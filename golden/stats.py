@@ -43,7 +43,7 @@ class Stats:
 
     @property
     def net_gain_db(self) -> float:
-        """How much lower the level at CCDF_LEVEL is at the same lattice spacing, and so the same error rate."""
+        """How much lower the level at CCDF_LEVEL is at the same lattice spacing, and so error rate."""
         return self.unshaped_papr_db - self.papr_db - decibels(1 + self.power_increase)
 
     def warnings(self) -> list[str]:

@@ -140,17 +140,18 @@ def _codewords(
 ) -> Array:
     """Place each layer where its corner reaches an output: a position sends a word or its gamma twin."""
     n = design.layers
-    seen_at = [set[int]() for _ in datapath.nodes]
+    seen_at, wishes = [set[int]() for _ in datapath.nodes], []
     for name, k in datapath.outputs.items():
         wraps = n - int(name.removeprefix("ant").partition("_")[0])
-        seen_at[k] |= set(range(wraps, n) if "gamma" in name else range(wraps))
+        positions = set(range(wraps, n) if "gamma" in name else range(wraps))
+        seen_at[k] |= positions
+        wishes += [(positions, row) for goal, row in found if goal.observed == k]  # a node may be both words
     for k in reversed(range(len(datapath.nodes))):
         for arg in datapath.nodes[k].args:
             seen_at[arg] |= seen_at[k]
     columns = [dict.fromkeys(map(tuple, patterns[:3])) for _ in range(n)]
-    wishes = [(seen_at[goal.observed], row) for goal, row in found] + [
-        (set(range(n)), row) for row in patterns
-    ]
+    wishes += [(seen_at[goal.observed], row) for goal, row in found]
+    wishes += [(set(range(n)), row) for row in patterns]
     for positions, row in sorted(wishes, key=lambda wish: len(wish[0])):
         if not any(tuple(row) in columns[position] for position in positions):
             columns[min(sorted(positions), key=lambda position: len(columns[position]))][tuple(row)] = None
@@ -175,7 +176,7 @@ def _stepped(points: Array, rng: np.random.Generator) -> Array:
 
 def _wrapped(values: Array, bits: int) -> Array:
     half = 1 << (bits - 1)
-    return (values + half) % (2 * half) - half
+    return np.asarray((values + half) % (2 * half) - half)
 
 
 def _distinct(rows: Array) -> Array:

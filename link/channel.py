@@ -130,4 +130,4 @@ def _noise_power(design: "Design", snr_db: float) -> float:
 
 
 def _gaussian(rng: np.random.Generator, *shape: int) -> Array:
-    return math.sqrt(0.5) * rng.standard_normal((*shape, 2)).view(complex)[..., 0]
+    return np.asarray(math.sqrt(0.5) * rng.standard_normal((*shape, 2)).view(complex)[..., 0])

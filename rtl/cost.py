@@ -27,7 +27,7 @@ def needed_operands(cell: Cell, live: int) -> Iterator[Bit]:
 
 
 def live_bits(outputs: Iterable[Bit], built: Container[Cell] = ()) -> dict[Cell, int]:
-    """The cells behind `outputs`, short of those already `built`, last first, with masks of their needed bits."""
+    """The cells behind `outputs`, short of those already `built`, last first, with their needed bits."""
     masks: dict[Cell, int] = {}
     queue: list[tuple[int, Cell]] = []
 

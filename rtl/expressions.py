@@ -26,7 +26,7 @@ class Expressions:
         return self._names.get(id(signal)) or str(signal.name)
 
     def text(self, value: Value, width: int, owner: str = "") -> str:
-        """`value`, truncated or extended to `width` bits. A table that it brings in is named after `owner`."""
+        """`value`, cut or extended to `width` bits. A table that it brings in is named after `owner`."""
         if isinstance(value, Const):
             return f"{width}'d{value.value % (1 << width)}"
         if isinstance(value, Slice) and value.start == 0 and width <= len(value):
@@ -65,7 +65,7 @@ class Expressions:
                 *self._parts(a, 0, min(width, len(a))),
                 *[*self._parts(a, len(a) - 1, 1)] * (width - len(a)),
             ]
-            return f"$signed({self._joined(runs)}) * {width}'sd{factor}"
+            return f"$unsigned($signed({self._joined(runs)}) * {width}'sd{factor})"
         assert width == len(value), f"{operator} is not widened"
         size = max(map(len, operands))
         terms = [self._term(operand, size) for operand in operands]

@@ -6,7 +6,7 @@ from functools import lru_cache
 from cubeshape.golden import Design
 from cubeshape.golden.beats import layout
 
-from .lowering import lower
+from .lowering import MatrixBuilder, lower
 from .options import Options
 from .schedule import BUDGETS, Schedule, schedule
 from .sums import cheapest, with_multipliers
@@ -55,8 +55,9 @@ def slot_lags(n: int) -> dict[str, int]:
 
 
 @lru_cache(maxsize=6)
-def make_plan(design: Design, role: str, options: Options) -> Plan:
-    circuit = lower(design.datapath(role), with_multipliers if options.dsp else cheapest)
+def make_plan(design: Design, role: str, options: Options, matrix: MatrixBuilder | None = None) -> Plan:
+    """`matrix` builds the constant-matrix stages in another way, for a comparison."""
+    circuit = lower(design.datapath(role), matrix or (with_multipliers if options.dsp else cheapest))
     lags = slot_lags(design.n) if role == "tx" and design.layers > 1 else {}
     return Plan(design, role, options, schedule(circuit, BUDGETS[options.pipeline], lags))
 

@@ -95,7 +95,7 @@ def _postpone(
     exits: Sequence[tuple[Cell, int]],
     budget: int,
 ) -> None:
-    """From the outputs back, move each cell to the stage where it and its operands need the fewest registers."""
+    """From the outputs back, move each cell to where it and its operands need the fewest registers."""
     deadlines: dict[Cell, _Time] = defaultdict(lambda: (1 << 30, 0))
     last_read: dict[Cell, dict[int, int]] = defaultdict(dict)  # a cell's bits, by mask, and their last stage
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 from .adders import Term, add
-from .cells import Netlist, Word
+from .cells import Netlist
 from .cost import CHAIN_ENDS
 
 MAX_PAIRS = 60_000  # the search is quadratic in the length of a sum

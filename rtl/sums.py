@@ -1,4 +1,4 @@
-"""A constant-matrix stage: sums over shared operands, built in several ways, of which the cheapest is kept."""
+"""A constant-matrix stage: sums over shared operands, built in the cheapest of several ways."""
 
 from collections import Counter
 from collections.abc import Container, Iterator, Sequence
@@ -96,7 +96,7 @@ def from_tables(net: Netlist, rows: Sequence[Row], inputs: int) -> Terms:
     terms = []
     for row, row_groups in zip(rows, groups, strict=True):
         tables = [group for group in row_groups if not _is_shifts(group, inputs)]
-        # One table takes the constant for nothing: best one that no other row shares, and that reaches as low.
+        # One table takes the constant for nothing: best one that no other row shares and reaches as low.
         host = min(
             tables, key=lambda group: (_lost_bits(group, row.const), uses[_identity(group)]), default=None
         )

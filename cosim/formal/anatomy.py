@@ -34,7 +34,7 @@ class Anatomy:
         enables = ["advance", *(n for n in netlist.signals if n.startswith("advance_copy"))] if ready else []
         widths |= dict.fromkeys(enables, 1)
         self.probes = {name: self._signal(name, width) for name, width in widths.items()}
-        self._enables = [self.probes[name] for name in enables] or [None]
+        self._enables: list[list[Bit] | None] = [*(self.probes[name] for name in enables)] or [None]
 
         beat = [*netlist.signals["m_axis_tdata"], *(netlist.signals[f"m_axis_{side}"] if side else ["0"])]
         self.probes["result_beat"] = self._as_beat("result", beat)
@@ -100,7 +100,7 @@ class Anatomy:
         except graphlib.CycleError:
             raise Unrecognised("its arithmetic has feedback") from None
         known = dict.fromkeys(self._sources["value"], 0)
-        registers = {}
+        registers: dict[Bit, int] = {}
         for cell in (netlist.cells[name] for name in order):
             found = [known.get(bit) for bit in operands(cell) if bit not in ("0", "1")]
             depth = found[0] if len(set(found)) == 1 and cell["type"] not in _UNPREDICTABLE else None

@@ -30,7 +30,10 @@ _READ = (
 )
 # Yices is several times faster on one whole bit-vector formula than incrementally.
 _ENGINE = "smtbmc --nopresat yices -- --noincr --logic QF_BV"
-_GATES = "proc; flatten; techmap; opt -fast -keepdc; setundef -zero; aigmap; opt -fast; write_aiger -ascii check.aag"
+_GATES = (
+    "proc; flatten; techmap; opt -fast -keepdc; setundef -zero; aigmap; opt -fast; "
+    "write_aiger -ascii check.aag"
+)
 
 
 @dataclass(frozen=True)

@@ -61,7 +61,8 @@ def read_npz(content: bytes, variable: str | None) -> Array:
             # Only deflate is unpacked a piece at a time.
             if len(members) > 1000 or any(m.compress_type > zipfile.ZIP_DEFLATED for m in members.values()):
                 raise InputError("it is not an .npz file of a few arrays; save the matrix with numpy.save")
-            matrices, others = {}, {}
+            matrices: dict[str, str] = {}
+            others = {}
             for name, member in members.items():
                 try:
                     shape = npy_header(archive.open(member))[0]

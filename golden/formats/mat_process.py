@@ -29,7 +29,7 @@ def _pairs(array: Any) -> Any:
     return np.stack([values.real, values.imag], -1).tolist()
 
 
-def _classic(file: io.BytesIO, limit: int) -> dict[str, Any]:
+def _classic(file: Any, limit: int) -> dict[str, Any]:
     """Versions 4 to 7."""
     from scipy.io import loadmat, whosmat
 

@@ -93,7 +93,7 @@ class Transform:
         stages = self.n.bit_length() - 1
         gain = self.cosines[len(self.cosines) // 2 if stages % 2 else 0]  # cos(pi/4) for the odd stage
         shift = GUARD_BITS + TWIDDLE_FRAC + stages // 2
-        return (fft(x << GUARD_BITS, self.cosines, sign) * gain + (1 << shift - 1)) >> shift
+        return np.asarray((fft(x << GUARD_BITS, self.cosines, sign) * gain + (1 << shift - 1)) >> shift)
 
     @cached_property
     def lifts(self) -> list[tuple[int, bool, Array]]:
@@ -130,7 +130,7 @@ class Transform:
         """How far the time samples can be from the (turned) labels: the largest, and the root mean square."""
         n, rms = self.n, float(np.hypot(*self.labels.points.T).max())
         if self.method == "block":
-            # Two roundings reach each output, one of them through a DFT; no vector grows past twice the labels.
+            # Two roundings reach each output, one through a DFT; no vector grows past twice the labels.
             step = ROUNDING + fft_error(n, GUARD_BITS, 2 * rms + 3)
             return step * (n**0.5 + 1), 2 * step
         largest = mean = 0.0

@@ -115,7 +115,7 @@ class Cells:
         return as_matrix(skew // np.gcd.reduce(skew, axis=1, keepdims=True))
 
     def _cost(self, genes: Array) -> Array:
-        """An estimate, in dB, of the score: each antenna's own cell, blurred by the other antennas' columns."""
+        """An estimate, in dB, of the score: each antenna's own cell, blurred by the others' columns."""
         n, moduli = self._n, self._moduli(genes)
         response = self._basis @ moduli
         if self._skewed:

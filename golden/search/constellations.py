@@ -31,7 +31,7 @@ def disc(qam: int, eisenstein: bool, *, peak_first: bool) -> Labels:
     tau, side = OMEGA if eisenstein else 1j, Labels(qam).side
     grid = np.indices((2 * side + 1,) * 2).reshape(2, -1).T - side
     values = grid @ [1, tau]
-    choices = []
+    choices: list[tuple[float, int, Array]] = []
     for a, b in np.ndindex(_CENTRES, _CENTRES):
         centre = -(a + b * tau) / _CENTRES
         for _ in range(4):  # Lloyd's iteration: the nearest points, then their mean
@@ -47,8 +47,8 @@ def disc(qam: int, eisenstein: bool, *, peak_first: bool) -> Labels:
 def _label(points: Array, tau: complex) -> Array:
     """`points` in the order of their labels, with few bits differing between nearest neighbours.
 
-    Start from Gray's square, each point taking the label nearest to it. Then, again and again, hand the labels of
-    points that are not neighbours round among them in the best way, which is an assignment problem.
+    Start from Gray's square, each point taking the label nearest to it. Then, again and again, hand the
+    labels of points that are not neighbours round among them in the best way: an assignment problem.
     """
     from scipy.optimize import linear_sum_assignment
 
@@ -65,7 +65,7 @@ def _label(points: Array, tau: complex) -> Array:
             np.sum(np.bitwise_count(labels[around] ^ candidates[..., None]) * (around >= 0), axis=-1)
         )
 
-    results = []
+    results: list[tuple[int, int, Array]] = []
     for start in _starts(values - values.mean(), square - square.mean()):
         labels, rounds = start, 400 if qam <= 256 else 100
         for k in range(rounds):

@@ -20,7 +20,7 @@ class Factors:
     shear: Array
 
     def with_unit_determinant(self) -> "Factors":
-        """The factors of the same matrices with their last column divided by `last`, which frees them of D."""
+        """The factors of the same matrices with the last column divided by `last`, which removes D."""
         upper = self.upper.copy()
         upper[:, :-1, -1] /= self.last[:, None]
         return Factors(
@@ -66,7 +66,7 @@ def triangular_steps(matrix: Array) -> list[tuple[int, Array]]:
 
 
 def single_row_steps(lower: Array, upper: Array) -> list[tuple[int, Array]]:
-    """L U with one rounding for each row instead of two: y = x + (U - I) x - (L^-1 - I) y, from the top down."""
+    """L U with one rounding a row, not two: y = x + (U - I) x - (L^-1 - I) y, from the top down."""
     return list(enumerate(np.triu(upper, 1) - np.tril(np.linalg.inv(lower), -1)))
 
 

@@ -1,4 +1,4 @@
-"""The search for a PLUS shaper: pivots, signs and phases for low rounding error, then quantised coefficients."""
+"""The search for a PLUS shaper: pivots, signs and phases for low rounding error, then coefficients."""
 
 import itertools
 import math
@@ -101,7 +101,7 @@ class _Pivots:
         )
 
     def lifting(self, gene: Array, *, flip: bool) -> tuple[Steps, Array, Array]:
-        """Steps and the signed permutations around them. Flipping signs changes only how ties and offsets fall."""
+        """Steps and the signed permutations around them. A flip changes only how ties and offsets fall."""
         rows, columns = gene[:2].astype(int)
         factors = factorise(self._matrices(gene[None]), pivot=False).with_unit_determinant()
         steps = [(self._n - 1, factors.shear[0]), *single_row_steps(factors.lower[0], factors.upper[0])]

@@ -17,7 +17,7 @@ def reduce_basis(basis: Array) -> Array:
     change = np.eye(n, dtype=basis.dtype)
     k = 1
     while k < n:
-        r = np.linalg.qr(basis @ change, mode="r")
+        r = np.asarray(np.linalg.qr(basis @ change, mode="r"))
         for j in reversed(range(k)):
             step = np.round(r[j, k] / r[j, j] * (1 - 1e-9))  # a tie stays as it is
             r[:, k] -= step * r[:, j]

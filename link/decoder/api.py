@@ -141,7 +141,7 @@ def _rounds(design: "Design", decoder: str) -> bool:
 
 def _finite(values: ArrayLike, what: str, kind: type, axes: int) -> Array:
     try:
-        array = np.asarray(values).astype(kind, "C", "same_kind")
+        array: Array = np.asarray(values).astype(kind, "C", "same_kind")
     except (TypeError, ValueError):
         raise InputError(f"{what} cannot be read as {kind.__name__} numbers; give an array") from None
     require(array.ndim == axes, f"the shape of {what} is {array.shape}; give an array with {axes} axes")

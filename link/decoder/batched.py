@@ -24,7 +24,7 @@ class Forest(NamedTuple):
 
     rows: Array  # flat, by level: a column of the basis, then each node's centres for the levels below
     start: Array  # where each level's rows begin
-    count: Array
+    filled: Array  # how many nodes each level holds
     cursor: Array  # the first node that still has children to give
     parent: Array
     z: Array
@@ -58,7 +58,7 @@ def sow(forest: Forest, basis: Array) -> None:
             forest.rows[forest.start[k] + j] = basis[k, j] / basis[j, j]
     for j in range(m):
         forest.rows[forest.start[m] + _width(m) + j] = forest.rows[forest.start[m] + j]
-    forest.count[m], forest.cursor[m] = 1, -1
+    forest.filled[m], forest.cursor[m] = 1, -1
     forest.distance[m, 0], forest.centre[m, 0] = 0.0, forest.rows[forest.start[m] + m - 1]
 
 
@@ -69,7 +69,7 @@ def sweep(forest: Forest, bounds: Array, radius: float, k: int, limit: int) -> t
     Returns a level and the nodes visited. The level is 0 with a batch of leaves (go on from 1),
     m + 1 when the search is over, and -1 after `limit` nodes.
     """
-    m, nodes = len(forest.count) - 1, 0
+    m, nodes = len(forest.filled) - 1, 0
     while 0 < k <= m:
         if forest.cursor[k] < 0:
             _count_children(forest, k, min(bounds[k - 1], radius) * _MARGIN / forest.weight[m])
@@ -88,7 +88,7 @@ def sweep(forest: Forest, bounds: Array, radius: float, k: int, limit: int) -> t
 @kernel
 def trace(forest: Forest, leaf: int, z: Array) -> None:
     """The coefficients of a leaf."""
-    for k in range(len(forest.count) - 1):
+    for k in range(len(forest.filled) - 1):
         z[k] = forest.z[k, leaf]
         leaf = int(forest.parent[k, leaf])
 
@@ -103,7 +103,7 @@ def _count_children(forest: Forest, k: int, bound: float) -> None:
     distance, centre, following, left = forest.distance[k], forest.centre[k], forest.next[k], forest.left[k]
     room, stretch = np.float32(bound), np.float32(1 / forest.weight[k - 1])
     zero, one = np.float32(0), np.float32(1)
-    for i in range(forest.count[k]):
+    for i in range(forest.filled[k]):
         slack = room - distance[i]
         reach = min(np.float32(math.sqrt(max(slack, zero) * stretch)), _FAR)
         following[i] = np.ceil(centre[i] - reach)
@@ -115,7 +115,7 @@ def _count_children(forest: Forest, k: int, bound: float) -> None:
 def _list_children(forest: Forest, k: int) -> int:
     """Fill the batch below with (parent, coefficient), from the cursor on."""
     following, left, parent, z = forest.next[k], forest.left[k], forest.parent[k - 1], forest.z[k - 1]
-    i, stop = np.uintp(forest.cursor[k]), np.uintp(forest.count[k])
+    i, stop = np.uintp(forest.cursor[k]), np.uintp(forest.filled[k])
     count, full, one = np.uintp(0), np.uintp(BATCH), np.uintp(1)
     while i < stop:
         children = np.uintp(left[i])
@@ -155,4 +155,4 @@ def _fill(forest: Forest, k: int, count: int) -> None:
         while lane < width:
             subtract_lanes(rows, to + lane, source + lane, coefficient, column + lane)
             lane += LANES
-    forest.count[k], forest.cursor[k] = count, -1
+    forest.filled[k], forest.cursor[k] = count, -1

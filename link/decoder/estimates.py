@@ -53,7 +53,7 @@ def beam(basis: Array, balls: Array, width: float, bounds: Array) -> None:
 
 @kernel
 def covers(bounds: Array, radius: float, lead: float) -> bool:
-    """Whether a path within `radius` stays inside `bounds` if it runs at most `lead` ahead of an even pace."""
+    """Whether a path within `radius` stays inside `bounds` if it runs at most `lead` ahead of even pace."""
     m, inside = len(bounds), True
     for k in range(m):
         inside &= bounds[k] >= radius * min(1.0, (m - k) / m + lead)

@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from llvmlite import ir
 
 from . import cache
@@ -12,6 +13,10 @@ from . import cache
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 LANES = 16
+
+# Given a literal, Numba would compile the callee once more for that value.
+as_index = cast(Callable[[int], int], np.intp)
+as_flag = cast(Callable[[bool], bool], np.bool_)
 
 # Sums may be reordered, so that they vectorise; infinities keep their meaning. Kernels get their
 # memory from the caller, so reference counting, which slows both calls and compilation, is off.

@@ -11,7 +11,7 @@ import numpy as np
 from cubeshape.golden.arrays import Array
 
 from .depth_first import Tree, plant, walk
-from .jit import kernel
+from .jit import as_flag, as_index, kernel
 
 
 @kernel
@@ -71,15 +71,15 @@ def bkz_tour(basis: Array, transform: Array, tree: Tree, shortest: Array, block:
         radius, found = 0.99 * basis[first, first] ** 2, False
         # By symmetry, the last coefficient that is not zero may be taken positive.
         for top in range(first + 2, last + 1):
-            plant(tree, basis, first, top, np.bool_(True))
+            plant(tree, basis, first, top, as_flag(True))
             tree.lo[top - 1] = 1.0
-            k, enter = top - 1, np.bool_(True)
+            k, enter = top - 1, as_flag(True)
             while True:
-                k, nodes = walk(tree, basis, first, top, k, enter, radius, np.intp(1 << 22))
+                k, nodes = walk(tree, basis, first, top, k, enter, radius, as_index(1 << 22))
                 work += nodes
                 if k != first:
                     break
-                radius, found, enter = tree.distance[first], True, np.bool_(False)
+                radius, found, enter = tree.distance[first], True, as_flag(False)
                 for j in range(first, last):
                     shortest[j] = tree.z[j] if j < top else 0.0
         if found:

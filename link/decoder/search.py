@@ -6,15 +6,13 @@ MMSE metric itself. For `ml` it bounds the codewords that could win: see ellipso
 
 import math
 
-import numpy as np
-
 from cubeshape.golden.arrays import Array
 
 from .batched import Forest, sow, sweep, trace
 from .codebook import Codebook, headroom, is_valid
 from .depth_first import plant, walk
 from .estimates import beam, box_cost, covers, sphere_cost
-from .jit import entry, inlined, kernel
+from .jit import as_flag, as_index, entry, inlined, kernel
 from .problem import Work, pose
 from .reduction import bkz_tour, lll, size_reduce, triangulate
 
@@ -70,7 +68,7 @@ def _search(work: Work, forest: Forest, book: Codebook, budget: int) -> tuple[in
     for k in range(m + 1):
         for j in range(m):
             basis[k, j], transform[k, j] = work.natural[k, j], j == work.order[k]
-    lll(basis, transform, np.intp(0), m, 0.99)
+    lll(basis, transform, as_index(0), m, 0.99)
 
     # Narrow beams find the closest point long before a full search could prove it to be the closest.
     width, tours, reducing, likely = 8.0, 0, 0, False
@@ -116,12 +114,12 @@ def _fence(work: Work, book: Codebook) -> None:
 def _search_natural(work: Work, book: Codebook, limit: int) -> tuple[int, bool]:
     """Depth first in the code's own coordinates, where the codebook cuts whole branches."""
     tree, m = work.tree, len(work.best)
-    plant(tree, work.natural, np.intp(0), m, np.bool_(False))
+    plant(tree, work.natural, as_index(0), m, as_flag(False))
     if book.bounded:
         _fence(work, book)
-    k, enter, nodes = m - 1, np.bool_(True), 0
+    k, enter, nodes = m - 1, as_flag(True), 0
     while True:
-        k, more = walk(tree, work.natural, np.intp(0), m, k, enter, work.radius[0], limit - nodes)
+        k, more = walk(tree, work.natural, as_index(0), m, k, enter, work.radius[0], limit - nodes)
         nodes += more
         if not 0 <= k < m:
             return nodes, k == m
@@ -151,7 +149,7 @@ def _search_reduced(work: Work, forest: Forest, book: Codebook, limit: int) -> t
         if level != 0:
             return nodes, level > m
         level += 1
-        for leaf in range(forest.count[0]):
+        for leaf in range(forest.filled[0]):
             if forest.distance[0, leaf] * forest.weight[m] > 1.001 * work.radius[0]:
                 continue
             trace(forest, leaf, z)

@@ -45,7 +45,7 @@ def datasheet(bundle: Bundle) -> str:
 
 def _curve(measured: Ccdf) -> list[tuple[float, float]]:
     """(dB, decades below 1), as far as the bottom of the plot."""
-    points = []
+    points: list[tuple[float, float]] = []
     for db, share in zip(*measured.curve(_STEP_DB), strict=True):
         if share <= 10**-_DECADES:
             return [*points, (float(db), _DECADES)]

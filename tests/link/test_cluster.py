@@ -15,7 +15,8 @@ import asyncio, sys
 from distributed import Scheduler, Worker
 
 async def main(folder, scheduler=None):
-    local = dict(host="127.0.0.1", port=0, dashboard=False, dashboard_address="127.0.0.1:0", local_directory=folder)
+    local = dict(host="127.0.0.1", port=0, dashboard=False, dashboard_address="127.0.0.1:0")
+    local["local_directory"] = folder
     async with Worker(scheduler, nthreads=1, **local) if scheduler else Scheduler(**local) as node:
         print(node.address, flush=True)
         await node.finished()

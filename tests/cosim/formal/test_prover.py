@@ -10,7 +10,7 @@ from cubeshape.golden import Design, InputError
 from cubeshape.rtl import Options
 from cubeshape.rtl.bundle import write_bundle
 
-PATIENT = 3000  # seconds: no outcome below depends on the machine's load
+PATIENT = 600  # seconds: no outcome below depends on the machine's load
 full = pytest.mark.full
 
 
@@ -87,8 +87,8 @@ def test_a_planted_stream_bug_fails_with_a_trace(bundle, role, name, pattern, re
 
 
 def test_the_arithmetic_is_left_out_only_where_it_stalls_with_the_rest(bundle):
-    plant(bundle, "unshaper", r"if \(advance\w*\) begin(\s+\w+_s1 <=)", r"begin\1")
-    assert one(bundle, "unshaper", "data").status == "failed"
+    plant(bundle, "shaper", r"if \(advance\w*\) begin(\s+\w+_s1 <=)", r"begin\1")
+    assert one(bundle, "shaper", "data").status == "failed"
 
 
 def test_a_combinational_ready_path_fails(bundle):

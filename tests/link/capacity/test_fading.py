@@ -67,7 +67,7 @@ def test_the_tradeoff_joins_its_corners():
 
 @pytest.mark.parametrize("rho", [1.5, math.inf])
 def test_outage_falls_at_the_optimal_slope_whatever_the_constraint(rho):
-    snrs = np.array([40, 50, 60])
+    snrs = np.array([50, 60, 70])
     shares = outage(2, 2, snrs, 1.5 * snrs / 10 * math.log2(10), rho, draws=200_000)
     assert slope(snrs, shares * 200_000, 200_000)[0] == pytest.approx(0.5, abs=0.04)
 

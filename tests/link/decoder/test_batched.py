@@ -19,7 +19,7 @@ def by_batches(forest, basis, bounds, radius, points):
         level = sweep(forest, bounds, radius, level, np.intp(1 << 40))[0]
         if level != 0:
             return count
-        for leaf in range(forest.count[0]):
+        for leaf in range(forest.filled[0]):
             trace(forest, leaf, points[count])
             count += 1
         level += 1
