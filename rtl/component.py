@@ -11,7 +11,7 @@ from .options import Options
 from .pipeline import add_pipeline
 from .plan import Plan, make_plan
 from .sections import Sections
-from .stream import add_exit, add_gather, add_slots, add_valid_chain
+from .stream import Enables, add_exit, add_gather, add_slots, add_valid_chain
 
 _DEFAULT = Options()
 
@@ -65,7 +65,8 @@ class StreamCore(wiring.Component):  # type: ignore[misc]
         launch, data = add_gather(sections, self.s_axis, count * bits, plan.layers, advance)
         valid = add_valid_chain(sections, launch, plan.stages, advance)
         inputs = [data[k * bits : (k + 1) * bits] for k in range(count)]
-        words = add_pipeline(sections, plan.schedule, inputs, advance)
+        enables = Enables(sections, advance, plan.schedule.flip_flops)
+        words = add_pipeline(sections, plan.schedule, inputs, enables)
         outputs = plan.schedule.circuit.outputs
         signed = {name: word.lo < 0 for name, word in outputs.items()}
         if plan.layers > 1:
@@ -76,7 +77,7 @@ class StreamCore(wiring.Component):  # type: ignore[misc]
         else:
             fields, side = [words[name] for name in beat_out.names], words.get("invalid", Cat())
 
-        part, out = add_exit(sections, self.m_axis, valid[-1], Cat(*fields, side), advance)
+        part, out = add_exit(sections, self.m_axis, valid[-1], Cat(*fields, side), advance, enables.copies)
         start, padded = 0, []
         for name, field in zip(beat_out.names, fields, strict=True):
             padded.append(_extended(out[start : start + len(field)], signed[name], beat_out.bits))

@@ -9,7 +9,7 @@ from cubeshape.golden.datapath import width_of
 from .cells import ONE, ZERO, Bit, Bits, Kind, Netlist, Word
 
 LUT_INPUTS = 4
-_LARGEST_TABLE = 8  # address bits of a table that is read within one clock
+_LARGEST_TABLE = 6  # address bits of a table that is read within one clock
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""A scheduled netlist as Amaranth: a feed-forward pipeline on one enable."""
+"""A scheduled netlist as Amaranth: a feed-forward pipeline that moves as a whole."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -9,13 +9,14 @@ from .adders import trailing_zeros
 from .cells import Bits, Cell, Kind
 from .schedule import Schedule
 from .sections import Sections, load
+from .stream import Enables
 
 
 def add_pipeline(
-    sections: Sections, plan: Schedule, inputs: Sequence[Value], enable: Value | None
+    sections: Sections, plan: Schedule, inputs: Sequence[Value], enables: Enables
 ) -> dict[str, Value]:
     """The outputs, each `plan.depth` plus its lag enabled clocks after the inputs."""
-    pipeline = _Pipeline(sections, plan, dict(zip(plan.circuit.inputs, inputs, strict=True)), enable)
+    pipeline = _Pipeline(sections, plan, dict(zip(plan.circuit.inputs, inputs, strict=True)), enables)
     stages = range(plan.depth + max(plan.lags.values(), default=0) + 1)
     cells: list[list[Cell]] = [[] for _ in stages]
     for cell, stage in plan.stages.items():
@@ -30,9 +31,9 @@ def add_pipeline(
 
 class _Pipeline:
     def __init__(
-        self, sections: Sections, plan: Schedule, inputs: dict[Cell, Value], enable: Value | None
+        self, sections: Sections, plan: Schedule, inputs: dict[Cell, Value], enables: Enables
     ) -> None:
-        self._sections, self._plan, self._inputs, self._enable = sections, plan, inputs, enable
+        self._sections, self._plan, self._inputs, self._enables = sections, plan, inputs, enables
         self._names = dict(_unique_names(list(plan.live)))
         self._taps: dict[tuple[Cell, int], tuple[Signal, int]] = {}  # by stage: a signal and its first bit
         self._waiting: list[Cell] = []
@@ -94,7 +95,7 @@ class _Pipeline:
 
     def _hold(self, part: Module, cell: Cell, stage: int, value: Value, first: int, note: str) -> None:
         register = self._sections.data(f"{self._names[cell]}_s{stage}", len(value), note)
-        load(part, register, value, self._enable)
+        load(part, register, value, self._enables.take(len(value)))
         self._taps[cell, stage] = register, first
         self._waiting.append(cell)
 

@@ -1,11 +1,33 @@
 """The stream logic around a pipeline. `advance` moves everything; it is None where nothing ever stalls."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import stream
 
 from .sections import Sections, load
+
+# In a large core, one enable for every register would be the longest path.
+_MOST_FOR_ONE_ENABLE = 2400
+_BITS_PER_COPY = 400
+
+
+class Enables:
+    """Hands out `advance` to the pipeline's registers or, if they are many, copies of it."""
+
+    def __init__(self, sections: Sections, advance: Signal | None, registers: int) -> None:
+        self.copies: list[Signal] = []
+        self._sections, self._advance = sections, advance
+        self._copied, self._room = advance is not None and registers > _MOST_FOR_ONE_ENABLE, 0
+
+    def take(self, bits: int) -> Signal | None:
+        if not self._copied:
+            return self._advance
+        if self._room <= 0:
+            name, self._room = f"advance_copy{len(self.copies)}", _BITS_PER_COPY
+            self.copies.append(self._sections.control(name, 1, "always equal to advance", init=1))
+        self._room -= bits
+        return self.copies[-1]
 
 
 def add_gather(
@@ -67,7 +89,12 @@ def add_slots(
 
 
 def add_exit(
-    sections: Sections, sink: stream.Interface, valid: Value, data: Value, advance: Signal | None
+    sections: Sections,
+    sink: stream.Interface,
+    valid: Value,
+    data: Value,
+    advance: Signal | None,
+    copies: Sequence[Signal],
 ) -> tuple[Module, Signal]:
     """The output register. With back-pressure, a skid register behind it lets `advance` be a register too."""
     part = sections.add("exit", "Output register" if advance is None else "Output register and skid buffer")
@@ -83,6 +110,8 @@ def add_exit(
     load(part, skid, result, advance)
     # Neither flag has an enable, so that they and the wide enable below are each one LUT deep.
     part.d.sync += [advance.eq(free | ~waiting), sink.valid.eq(waiting | ~free)]
+    # Each copy follows from itself, so that synthesis does not merge them again.
+    part.d.sync += [copy.eq(free | copy & ~valid) for copy in copies]
     load(part, out, Mux(advance, result, skid), free & waiting)
     return part, out
 

@@ -1,11 +1,13 @@
 """Area and clock rate, from Yosys and nextpnr."""
 
 import json
+import re
 import tempfile
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from cubeshape.golden.errors import InputError, ToolError, require
 from cubeshape.golden.progress import Progress, silent
@@ -16,6 +18,7 @@ __all__ = ["TARGETS", "Figures", "synthesise"]
 
 _EXTRA = "synth"
 _AIM_MHZ = "200"
+_FILL = 0.7  # beyond this share of a device, the clock rate would measure its congestion
 
 
 @dataclass(frozen=True)
@@ -93,6 +96,7 @@ class Figures:
     device: str | None = None
     fmax_mhz: float | None = None
     note: str = ""
+    slowest_path: str = ""  # the registers at its ends
 
 
 def synthesise(
@@ -105,7 +109,7 @@ def synthesise(
     seed: int = 1,
     progress: Progress = silent,
 ) -> Figures:
-    """Measure the module `top`, out of context, on the smallest device of the family that holds it."""
+    """Measure the module `top`, out of context, on the smallest device of the family with room for it."""
     require(target in TARGETS, f"unknown target {target!r}; choose one of {', '.join(TARGETS)}")
     require(top.isascii() and top.isidentifier(), f"{top!r} is not the name of a Verilog module")
     family = _FAMILIES[target]
@@ -122,14 +126,12 @@ def synthesise(
             return replace(
                 figures, note="not asked to route" if family.devices else "no router for this family"
             )
-        for device in family.devices:
-            if figures.dsps <= device.dsps and max(figures.luts, figures.flip_flops) <= device.luts:
+        size = max(figures.luts, figures.flip_flops)
+        for device in sorted(family.devices, key=lambda device: size > _FILL * device.luts):
+            if figures.dsps <= device.dsps and size <= device.luts:
                 progress(f"placing and routing {top} on {device.name}", 0, 1)
-                if placed := _route(nextpnr, folder, family, device, seed):
-                    luts, fmax = placed
-                    return replace(
-                        figures, luts=luts or figures.luts, routed=True, device=device.name, fmax_mhz=fmax
-                    )
+                if report := _route(nextpnr, folder, device, seed):
+                    return _routed(figures, report, family, device)
     return replace(figures, note="it fits no device of this family")
 
 
@@ -159,10 +161,8 @@ def _map(yosys: Path, folder: Path, top: str, family: _Family, dsp: bool) -> Fig
     return Figures(luts, count(family.flip_flops), count(family.dsps), count(family.rams))
 
 
-def _route(
-    nextpnr: Path, folder: Path, family: _Family, device: _Device, seed: int
-) -> tuple[int, float | None] | None:
-    """The placed LUTs and the clock rate, or None if the design does not fit."""
+def _route(nextpnr: Path, folder: Path, device: _Device, seed: int) -> Any:
+    """nextpnr's report, or None if the design does not fit."""
     arguments = [*device.arguments.split(), "--freq", _AIM_MHZ, "--timing-allow-fail", "--seed", str(seed)]
     finished = yowasp.run(nextpnr, [*arguments, "--json", "netlist.json", "--report", "report.json"], folder)
     if finished.returncode or not (folder / "report.json").is_file():
@@ -172,6 +172,17 @@ def _route(
         ):
             return None
         raise ToolError(f"{nextpnr.name} failed: {reason}; try another --seed, or --no-route")
-    report = json.loads((folder / "report.json").read_text())
-    luts = report["utilization"].get(family.placed_luts, {}).get("used", 0)
-    return luts, min((round(clock["achieved"], 1) for clock in report["fmax"].values()), default=None)
+    return json.loads((folder / "report.json").read_text())
+
+
+def _routed(figures: Figures, report: Any, family: _Family, device: _Device) -> Figures:
+    clocked = (each["path"] for each in report["critical_paths"] if each["from"] == each["to"] != "<async>")
+    ends = next(((path[0]["to"]["cell"], path[-1]["to"]["cell"]) for path in clocked), ())
+    return replace(
+        figures,
+        luts=report["utilization"].get(family.placed_luts, {}).get("used", figures.luts),
+        routed=True,
+        device=device.name,
+        fmax_mhz=min((round(clock["achieved"], 1) for clock in report["fmax"].values()), default=None),
+        slowest_path=" -> ".join(re.split("_TRELLIS_|_SB_", cell)[0] for cell in ends),
+    )

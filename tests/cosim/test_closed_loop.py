@@ -43,7 +43,7 @@ def test_one_wrong_symbol_is_named(designs):
 def test_an_error_that_shows_only_in_noise_fails(designs):
     design, rng = designs(), np.random.default_rng(0)
     report = close(
-        design, tx=lambda out: out + np.rint(rng.normal(0, 0.12 * design.scale, out.shape)).astype(int)
+        design, tx=lambda out: out + np.rint(rng.normal(0, 0.1 * design.scale, out.shape)).astype(int)
     )
     assert report.errors_without_noise == 0 and "floating point gets right" in str(report.mismatch)
 

@@ -53,7 +53,7 @@ def test_legal_traffic_is_counted():
         ),
         ([SEND, "0 10 01 0 00 01"], {"strict": True}, "field tready: below one beat per clock"),
         ([SEND, BOTH, IDLE], {"strict": True}, "field tvalid: below one beat per clock"),
-        ([SEND, *[IDLE] * (PATIENCE + 1)], {}, "hangs.*1 beat.s. lost"),
+        ([SEND, *[IDLE] * PATIENCE], {}, "hangs.*1 beat.s. lost"),
         ([SEND] * (PATIENCE + 1), {}, "hangs.*lost or stuck"),
         (["0 10 01 0 00 01"] * (PATIENCE + 1), {}, "hangs.*no input is taken"),
     ],

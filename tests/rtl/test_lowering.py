@@ -12,6 +12,7 @@ from cubeshape.rtl.lowering import lower
 from cubeshape.rtl.pipeline import add_pipeline
 from cubeshape.rtl.schedule import BUDGETS, schedule
 from cubeshape.rtl.sections import Sections
+from cubeshape.rtl.stream import Enables
 from cubeshape.rtl.sums import cheapest, with_multipliers
 
 
@@ -22,8 +23,8 @@ from cubeshape.rtl.sums import cheapest, with_multipliers
 def test_the_pipeline_computes_the_datapath(matrix, most_bits, steps, seed, pipeline):
     path, inputs = random_datapath(seed, most_bits, steps)
     plan, sections = schedule(lower(path, matrix), BUDGETS[pipeline], {}), Sections()
-    ports, enable = [Signal(node.width) for node in path.inputs], Signal(init=1)
-    words = add_pipeline(sections, plan, ports, enable)
+    ports = [Signal(node.width) for node in path.inputs]
+    words = add_pipeline(sections, plan, ports, Enables(sections, None, 0))
     sections.top.d.sync += Signal().eq(0)  # a clock domain, even without a stage
     found = []
 

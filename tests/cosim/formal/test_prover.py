@@ -86,7 +86,8 @@ def test_a_planted_stream_bug_fails_with_a_trace(bundle, role, name, pattern, re
     assert "m_axis_tvalid" in result.trace.read_text()
 
 
-def test_the_arithmetic_is_left_out_only_where_it_stalls_with_the_rest(bundle):
+def test_the_arithmetic_is_left_out_only_where_it_stalls_with_the_rest(designs, tmp_path):
+    bundle = write_bundle(designs("golden", 64), tmp_path / "ip", rtl_only=True)
     plant(bundle, "shaper", r"if \(advance\w*\) begin(\s+\w+_s1 <=)", r"begin\1")
     assert one(bundle, "shaper", "data").status == "failed"
 
