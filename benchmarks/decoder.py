@@ -27,8 +27,8 @@ from cubeshape.link.decoder import decode
 # code, QAM, decoder, an SNR near an error rate of 1e-2, words
 CASES = [
     ("golden", 64, "ml", 30.5, 20000),
-    ("perfect4", 64, "ml", 26.0, 1000),
-    ("perfect4", 16, "ml", 19.0, 1000),
+    ("perfect4", 64, "ml", 27.0, 1000),
+    ("perfect4", 16, "ml", 20.0, 1000),
     ("golden", 64, "lattice", 31.5, 5000),
     ("perfect4", 64, "lattice", 27.5, 1000),
 ]

@@ -69,7 +69,7 @@ class Expressions:
         assert width == len(value), f"{operator} is not widened"
         size = max(map(len, operands))
         terms = [self._term(operand, size) for operand in operands]
-        if operator in ("==", "<"):
+        if operator in ("==", "!=", "<"):
             return f" {operator} ".join(terms)
         return {"~": "~", "r&": "&", "r|": "|"}[operator] + terms[0]
 

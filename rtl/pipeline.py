@@ -7,7 +7,7 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
 from .adders import trailing_zeros
 from .cells import Bits, Cell, Kind
-from .schedule import Schedule
+from .schedule import MANY_READERS, Schedule
 from .sections import Sections, load
 from .stream import Enables
 
@@ -37,6 +37,9 @@ class _Pipeline:
         self._names = dict(_unique_names(list(plan.live)))
         self._taps: dict[tuple[Cell, int], tuple[Signal, int]] = {}  # by stage: a signal and its first bit
         self._waiting: list[Cell] = []
+        self._readers: Counter[tuple[Cell, int]] = Counter()
+        self._copies: dict[tuple[Cell, int], tuple[Signal, int]] = {}
+        self._parts: list[Module] = []
         self._chained = {
             source
             for cell, stage in plan.stages.items()
@@ -53,7 +56,11 @@ class _Pipeline:
 
     def add_stage(self, stage: int, cells: Sequence[Cell]) -> None:
         part = self._sections.add(f"stage{stage}", f"Stage {stage}")
+        self._parts.append(part)
         for cell in cells:
+            for source in dict.fromkeys(source for bits in cell.operands for source, _ in bits):
+                if source in self._plan.broadcast and (source, stage) in self._taps:
+                    self._add_reader(source, stage)
             value = self._compute(cell, stage)
             if cell in self._chained or self._plan.held[cell][0] % 2 == 0:
                 name = f"{self._names[cell]}_s{stage}"
@@ -84,7 +91,7 @@ class _Pipeline:
         return parts[0] if len(parts) == 1 else Cat(parts)
 
     def _run(self, cell: Cell, stage: int, first: int, count: int) -> Value:
-        signal, offset = self._taps.get((cell, stage), (Const(0, 0), 0))
+        signal, offset = self._copies.get((cell, stage)) or self._taps.get((cell, stage), (Const(0, 0), 0))
         start, stop = (min(max(k, offset), offset + len(signal)) for k in (first, first + count))
         if start == stop:
             return Const(0, count)
@@ -92,6 +99,17 @@ class _Pipeline:
         if stop - start == count:
             return run
         return Cat(Const(0, start - first), run, Const(0, first + count - stop))
+
+    def _add_reader(self, cell: Cell, stage: int) -> None:
+        """Every few readers of a broadcast get a register of their own, which can lie near them."""
+        lane, position = divmod(self._readers[cell, stage], MANY_READERS)
+        self._readers[cell, stage] += 1
+        if position == 0 and (cell, stage - 1) in self._taps:
+            (tap, first), (before, offset) = self._taps[cell, stage], self._taps[cell, stage - 1]
+            copy = self._sections.data(f"{self._names[cell]}_copy{lane}_s{stage}", len(tap))
+            value = before[first - offset : first - offset + len(tap)]
+            load(self._parts[stage - 1], copy, value, self._enables.take(len(tap), lane + 1))
+            self._copies[cell, stage] = copy, first
 
     def _hold(self, part: Module, cell: Cell, stage: int, value: Value, first: int, note: str) -> None:
         register = self._sections.data(f"{self._names[cell]}_s{stage}", len(value), note)

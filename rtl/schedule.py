@@ -1,7 +1,7 @@
 """Cuts a netlist into pipeline stages by delay, then moves cells later where that saves registers."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -12,7 +12,11 @@ from .lowering import Circuit
 # Picoseconds of logic and routing in a stage.
 BUDGETS = {"deep": 3800, "shallow": 8000}
 _EXIT = 1400  # the multiplexer that follows the pipeline
+_MANY_LOADS, _CROWDING = 24, 600
 _FLIP_FLOPS_PER_LUT = 12  # what it is worth spending to save one
+
+# In a circuit of over so many LUTs, a value with many readers takes a clock of its own to reach them.
+_LARGE, MANY_READERS = 6000, 6
 
 _Time: TypeAlias = tuple[int, int]  # a stage, and picoseconds into it
 
@@ -27,6 +31,7 @@ class Schedule:
     live: dict[Cell, int]  # in dependency order, each with the mask of its needed bits
     stages: dict[Cell, int]
     held: dict[Cell, list[int]]  # for each register behind a cell, the mask of its needed bits
+    broadcast: frozenset[Cell]  # these are read two stages later at the soonest
 
     @property
     def luts(self) -> int:
@@ -54,14 +59,19 @@ def schedule(circuit: Circuit, budget: int, lags: Mapping[str, int]) -> Schedule
     outputs = [(word.bits, lags.get(name, 0)) for name, word in circuit.outputs.items()]
     live = dict(reversed(live_bits(bit for bits, _ in outputs for bit in bits).items()))
     reads = {cell: _masks(needed_operands(cell, mask)) for cell, mask in live.items()}
+    readers = Counter(source for sources in reads.values() for source in sources)
+    spread = budget <= BUDGETS["deep"] and luts(live) > _LARGE
+    broadcast = frozenset(cell for cell, count in readers.items() if spread and count > 2 * MANY_READERS)
+    delays = _delays(live, reads)
     ends: dict[Cell, _Time] = {}
-    for cell, mask in live.items():
-        ready = max((ends[source] for source in reads[cell]), default=(0, 0))
-        ends[cell] = _after(ready, delay(cell, mask), budget)
+    for cell in live:
+        arrivals = ((ends[s][0] + 2, 0) if s in broadcast else ends[s] for s in reads[cell])
+        ready = max(arrivals, default=(0, 0))
+        ends[cell] = _after(ready, delays[cell], budget)
     exits = [(cell, mask, lag) for bits, lag in outputs for cell, mask in _masks(bits).items()]
     depth = max([0, *(_after(ends[cell], _EXIT, budget)[0] - lag for cell, _, lag in exits)])
     stages = {cell: stage for cell, (stage, _) in ends.items()}
-    _postpone(live, reads, stages, [(cell, depth + lag) for cell, _, lag in exits], budget)
+    _postpone(live, reads, delays, stages, [(cell, depth + lag) for cell, _, lag in exits], budget, broadcast)
 
     held: dict[Cell, list[int]] = {cell: [] for cell in live}
     uses = [(source, mask, stages[cell]) for cell in live for source, mask in reads[cell].items()]
@@ -70,7 +80,7 @@ def schedule(circuit: Circuit, budget: int, lags: Mapping[str, int]) -> Schedule
         masks += [0] * (stage - stages[source] - len(masks))
         for k in range(stage - stages[source]):
             masks[k] |= mask
-    return Schedule(circuit, depth, lags, live, stages, held)
+    return Schedule(circuit, depth, lags, live, stages, held, broadcast)
 
 
 def _masks(bits: Iterable[Bit]) -> dict[Cell, int]:
@@ -79,6 +89,16 @@ def _masks(bits: Iterable[Bit]) -> dict[Cell, int]:
         if cell is not None:
             masks[cell] |= 1 << k
     return masks
+
+
+def _delays(live: Mapping[Cell, int], reads: Mapping[Cell, Mapping[Cell, int]]) -> dict[Cell, int]:
+    """An address bit drives a LUT for each bit of each table, and a net with many loads is slow."""
+    loads = Counter[Cell]()
+    for cell, mask in live.items():
+        loads.update(dict.fromkeys(reads[cell], mask.bit_count() if cell.kind is Kind.TABLE else 1))
+    crowded = {cell for cell, count in loads.items() if count > _MANY_LOADS}
+    plain = {cell: delay(cell, mask) for cell, mask in live.items()}
+    return {cell: ps and ps + _CROWDING * (not crowded.isdisjoint(reads[cell])) for cell, ps in plain.items()}
 
 
 def _after(ready: _Time, duration: int, budget: int) -> _Time:
@@ -91,9 +111,11 @@ def _after(ready: _Time, duration: int, budget: int) -> _Time:
 def _postpone(
     live: Mapping[Cell, int],
     reads: Mapping[Cell, Mapping[Cell, int]],
+    delays: Mapping[Cell, int],
     stages: dict[Cell, int],
     exits: Sequence[tuple[Cell, int]],
     budget: int,
+    broadcast: Container[Cell],
 ) -> None:
     """From the outputs back, move each cell to where it and its operands need the fewest registers."""
     deadlines: dict[Cell, _Time] = defaultdict(lambda: (1 << 30, 0))
@@ -116,7 +138,7 @@ def _postpone(
         for source, mask in reads[cell].items():
             read(source, mask, stages[cell])
     for cells in reversed(peers.values()):
-        sources, earliest, duration = reads[cells[0]], stages[cells[0]], delay(cells[0], live[cells[0]])
+        sources, earliest, duration = reads[cells[0]], stages[cells[0]], delays[cells[0]]
         latest = {
             cell: max(deadlines[cell][0] - (0 < duration > deadlines[cell][1] < budget), earliest)
             for cell in cells
@@ -130,7 +152,8 @@ def _postpone(
             stages.update(dict.fromkeys(group, stage))
             _, end = min((stage, budget), *(deadlines[cell] for cell in group))
             for source, mask in sources.items():
-                deadlines[source] = min(deadlines[source], (stage, end - duration))
+                due = (stage - 2, budget) if source in broadcast else (stage, end - duration)
+                deadlines[source] = min(deadlines[source], due)
                 read(source, mask, stage)
 
 

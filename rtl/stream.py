@@ -18,16 +18,19 @@ class Enables:
     def __init__(self, sections: Sections, advance: Signal | None, registers: int) -> None:
         self.copies: list[Signal] = []
         self._sections, self._advance = sections, advance
-        self._copied, self._room = advance is not None and registers > _MOST_FOR_ONE_ENABLE, 0
+        self._copied = advance is not None and registers > _MOST_FOR_ONE_ENABLE
+        self._lanes: dict[int, tuple[Signal, int]] = {}  # the copy in use, and the bits that it has
 
-    def take(self, bits: int) -> Signal | None:
+    def take(self, bits: int, lane: int = 0) -> Signal | None:
+        """Lanes never share a copy, so synthesis does not merge equal registers in different lanes."""
         if not self._copied:
             return self._advance
-        if self._room <= 0:
-            name, self._room = f"advance_copy{len(self.copies)}", _BITS_PER_COPY
-            self.copies.append(self._sections.control(name, 1, "always equal to advance", init=1))
-        self._room -= bits
-        return self.copies[-1]
+        copy, used = self._lanes.get(lane, (None, 0))
+        if copy is None or used >= _BITS_PER_COPY:
+            name, used = f"advance_copy{len(self.copies)}", 0
+            self.copies.append(copy := self._sections.control(name, 1, "always equal to advance", init=1))
+        self._lanes[lane] = copy, used + bits
+        return copy
 
 
 def add_gather(
@@ -39,22 +42,30 @@ def add_gather(
     """
     part = sections.add("gather", "Input register" if layers == 1 else "Gather the layers of a codeword")
     full = sections.control("gather_full", layers, "which gather_data hold a beat")
+    offered = Cat(source.valid, full[:-1])
     if layers == 1:
         launch, moves = sections.wire(part, "launch", full, "a beat enters the pipeline"), [advance]
     else:
+        # A register, for all the gather_data's enables depend on it.
+        launch = sections.control(
+            "launch", 1, "a layer enters the pipeline: all are in, or the first has left"
+        )
         beat = sections.control("burst_beat", (layers - 1).bit_length(), "the layer that is launched")
-        launch = sections.wire(part, "launch", full.all() | beat.any(), "a layer enters the pipeline")
         _count(part, beat, layers, _both(advance, launch))
+        gaps = [launch | ~full[k:].all() for k in range(1, layers)]
         moves = [
-            sections.wire(part, f"gather_move{k}", _both(advance, launch | ~full[k:].all()))
-            for k in range(layers)
+            advance,
+            *(sections.wire(part, f"gather_move{k}", _both(advance, gap)) for k, gap in enumerate(gaps, 1)),
         ]
-    valid, data = source.valid, source.payload[:width]
+        following = (Mux(gap, offered[k], full[k]) for k, gap in enumerate(gaps, 1))
+        filled = sections.wire(part, "gather_next", Cat(source.valid, *following), "gather_full after a move")
+        load(part, launch, filled.all() | launch & (beat != layers - 1), advance)
+    data = source.payload[:width]
     for k, move in enumerate(moves):
         register = sections.data(f"gather_data{k}", width)
         load(part, register, data, move)
-        load(part, full[k], valid, move)
-        valid, data = full[k], register
+        load(part, full[k], offered[k], move)
+        data = register
     return launch, data
 
 

@@ -41,6 +41,7 @@
     assert ({owed, in_phase} == behind(gather_ticket0, gather_full[0]));
     if (waiting) assert (holds >> waited != 0);
 {% if layers > 1 %}
+    assert (launch == (&gather_full || burst_beat != 0));
     assert (burst_beat == ticket0[PHASE-1:0]);
     if (burst_beat != 0) assert (&(gather_full | (1 << burst_beat) - 1 | -1 << LAST + 1));
     assert (slot == ticket{{ stages - 1 }}[PHASE-1:0]);

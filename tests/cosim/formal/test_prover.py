@@ -71,7 +71,7 @@ BUGS = [
                  "s_axis_tready is low", id="never ready", marks=full),
     pytest.param("tx", "beats", r"m_axis_tlast = ", "m_axis_tlast = ~",
                  "m_axis_tlast", id="tlast", marks=full),
-    pytest.param("tx", "data", r"if \(gather_move0\) gather_data0", "if (advance) gather_data0",
+    pytest.param("tx", "data", r"if \(gather_move1\) gather_data1", "if (advance) gather_data1",
                  "two different answers", id="layer overwritten", marks=full),
 ]
 # fmt: on
