@@ -1,6 +1,6 @@
 """How many single faults in generated Verilog does the default `cubeshape verify` catch?
 
-    python benchmarks/mutation.py [--each 4] [--seed 1] [--sim icarus]
+    python benchmarks/mutation.py [--each 3] [--seed 1] [--sim icarus]
 
 Only the faulty module is simulated, through the default scenarios without the closed loop. Every
 survivor goes to an equivalence proof; one that the proof leaves open counts as missed. Needs ABC
@@ -69,7 +69,7 @@ def campaign(name: str, role: str, args: argparse.Namespace, folder: Path) -> It
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("--each", type=int, default=4, help="faults of each kind in each of the 12 modules")
+    parser.add_argument("--each", type=int, default=3, help="faults of each kind in each of the 12 modules")
     parser.add_argument("--seed", type=int, default=1, help="chooses the faults; verify keeps its default")
     parser.add_argument("--sim", choices=("icarus", "verilator"), default="icarus")
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)

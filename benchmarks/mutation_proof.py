@@ -13,7 +13,7 @@ from cubeshape.cosim.tools import run
 from cubeshape.golden import ToolError
 from cubeshape.rtl.yowasp import find_tool
 
-TIMEOUT = 300
+TIMEOUT = 120
 
 
 def _wrapper(connection: Connection, streaming: bool) -> str:

@@ -5,7 +5,7 @@ import pickle
 import random
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import product
+from itertools import chain, product
 from pathlib import Path
 from typing import Any
 
@@ -41,8 +41,9 @@ async def back_to_back(bench: Driver) -> None:
 
 
 async def stalls(bench: Driver) -> None:
-    """Random pauses on both sides."""
-    await bench.stream(_pauses(bench.random))
+    """First a stall behind every beat, which shows a register without its enable; then random pauses."""
+    alternate = ((False, clock % 2 == 1) for clock in range(len(bench.words)))
+    await bench.stream(chain(alternate, _pauses(bench.random)))
 
 
 async def handshake(bench: Driver) -> None:
@@ -74,6 +75,8 @@ async def resets(bench: Driver) -> None:
             if not ready:
                 await _fill(bench)
             await bench.reset(offer=extra % 2 == 1, ready=ready)
+            await bench.send(bench.group)  # alone, for a steady stream hides a counter that is out of step
+            await bench.drain()
     for ready, offer in product((True, False), repeat=2):  # now in silence, where a survivor stands out
         await _prime(bench)
         if not offer:

@@ -161,7 +161,9 @@ def scenario_inputs(design: Design, role: str, settings: Settings) -> dict[str, 
     return {
         "zeros": np.zeros((4 * group, aimed.shape[1]), np.int64),
         "back_to_back": np.concatenate([aimed, random(settings.beats)]),
-        "stalls": random(max(settings.beats // 4, 100)),
+        "stalls": rng.permutation(
+            np.concatenate([aimed[: 32 * group], random(max(settings.beats // 2, 100))])
+        ),
         "handshake": random(400),
         "resets": random(400),
     }

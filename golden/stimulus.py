@@ -41,9 +41,10 @@ def random_inputs(design: "Design", role: str, count: int, rng: np.random.Genera
         return layers
     points = _images(design, layers)
     kind = rng.integers(8, size=(count, 1))
-    wild = rng.integers(1 << beat.bits, size=points.shape) >> rng.integers(beat.bits - 1, size=(count, 1))
+    half = 1 << beat.bits - 1
+    wild = rng.integers(-half, half, points.shape) >> rng.integers(beat.bits - 1, size=(count, 1))
     return _wrapped(
-        np.where(kind < 4, points, np.where(kind < 7, _stepped(points, rng), points + wild)), beat.bits
+        np.where(kind < 4, points, np.where(kind < 6, _stepped(points, rng), points + wild)), beat.bits
     )
 
 

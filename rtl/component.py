@@ -77,7 +77,8 @@ class StreamCore(wiring.Component):  # type: ignore[misc]
         else:
             fields, side = [words[name] for name in beat_out.names], words.get("invalid", Cat())
 
-        part, out = add_exit(sections, self.m_axis, valid[-1], Cat(*fields, side), advance, enables.copies)
+        part, out = add_exit(sections, self.m_axis, valid[-1], Cat(*fields, side), advance)
+        enables.drive(self.m_axis, valid)
         start, padded = 0, []
         for name, field in zip(beat_out.names, fields, strict=True):
             padded.append(_extended(out[start : start + len(field)], signed[name], beat_out.bits))

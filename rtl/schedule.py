@@ -15,8 +15,9 @@ _EXIT = 1400  # the multiplexer that follows the pipeline
 _MANY_LOADS, _CROWDING = 24, 600
 _FLIP_FLOPS_PER_LUT = 12  # what it is worth spending to save one
 
-# In a circuit of over so many LUTs, a value with many readers takes a clock of its own to reach them.
-_LARGE, MANY_READERS = 6000, 6
+# A deep circuit of over so many LUTs spans the chip. Each stage leaves more time for its wires, and a value
+# with many readers takes a clock of its own to reach them.
+_LARGE, _LARGE_BUDGET, MANY_READERS = 8000, 3000, 6
 
 _Time: TypeAlias = tuple[int, int]  # a stage, and picoseconds into it
 
@@ -61,7 +62,8 @@ def schedule(circuit: Circuit, budget: int, lags: Mapping[str, int]) -> Schedule
     reads = {cell: _masks(needed_operands(cell, mask)) for cell, mask in live.items()}
     readers = Counter(source for sources in reads.values() for source in sources)
     spread = budget <= BUDGETS["deep"] and luts(live) > _LARGE
-    broadcast = frozenset(cell for cell, count in readers.items() if spread and count > 2 * MANY_READERS)
+    budget = _LARGE_BUDGET if spread else budget
+    broadcast = frozenset(cell for cell, count in readers.items() if spread and count > MANY_READERS + 2)
     delays = _delays(live, reads)
     ends: dict[Cell, _Time] = {}
     for cell in live:

@@ -9,7 +9,7 @@ from .sections import Sections, load
 
 # In a large core, one enable for every register would be the longest path.
 _MOST_FOR_ONE_ENABLE = 2400
-_BITS_PER_COPY = 400
+_BITS_PER_COPY, _LARGE, _BITS_PER_COPY_IF_LARGE = 400, 8000, 256
 
 
 class Enables:
@@ -19,6 +19,7 @@ class Enables:
         self.copies: list[Signal] = []
         self._sections, self._advance = sections, advance
         self._copied = advance is not None and registers > _MOST_FOR_ONE_ENABLE
+        self._large = registers > _LARGE
         self._lanes: dict[int, tuple[Signal, int]] = {}  # the copy in use, and the bits that it has
 
     def take(self, bits: int, lane: int = 0) -> Signal | None:
@@ -26,11 +27,23 @@ class Enables:
         if not self._copied:
             return self._advance
         copy, used = self._lanes.get(lane, (None, 0))
-        if copy is None or used >= _BITS_PER_COPY:
+        if copy is None or used >= (_BITS_PER_COPY_IF_LARGE if self._large else _BITS_PER_COPY):
             name, used = f"advance_copy{len(self.copies)}", 0
             self.copies.append(copy := self._sections.control(name, 1, "always equal to advance", init=1))
         self._lanes[lane] = copy, used + bits
         return copy
+
+    def drive(self, sink: stream.Interface, valid: Sequence[Value]) -> None:
+        """Each copy follows from itself as `advance` does, so that synthesis does not merge them again."""
+        if not self.copies:
+            return
+        part, offered, last = self._sections.add("enables", "Copies of advance"), sink.valid, valid[-1]
+        if self._large:  # wires to so many copies would slow the output register, which reads the same flags
+            offered = self._sections.control("offered_copy", 1, "always equal to m_axis_tvalid")
+            last = self._sections.control("last_copy", 1, "always equal to the top bit of in_flight")
+            load(part, last, valid[-2], self.copies[0])
+            part.d.sync += offered.eq(last | ~self.copies[0] | offered & ~sink.ready)
+        part.d.sync += [copy.eq(sink.ready | ~offered | copy & ~last) for copy in self.copies]
 
 
 def add_gather(
@@ -105,7 +118,6 @@ def add_exit(
     valid: Value,
     data: Value,
     advance: Signal | None,
-    copies: Sequence[Signal],
 ) -> tuple[Module, Signal]:
     """The output register. With back-pressure, a skid register behind it lets `advance` be a register too."""
     part = sections.add("exit", "Output register" if advance is None else "Output register and skid buffer")
@@ -121,8 +133,6 @@ def add_exit(
     load(part, skid, result, advance)
     # Neither flag has an enable, so that they and the wide enable below are each one LUT deep.
     part.d.sync += [advance.eq(free | ~waiting), sink.valid.eq(waiting | ~free)]
-    # Each copy follows from itself, so that synthesis does not merge them again.
-    part.d.sync += [copy.eq(free | copy & ~valid) for copy in copies]
     load(part, out, Mux(advance, result, skid), free & waiting)
     return part, out
 

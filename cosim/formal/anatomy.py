@@ -32,7 +32,9 @@ class Anatomy:
         if layers > 1:
             widths |= dict.fromkeys(("burst_beat", "slot"), (layers - 1).bit_length())
         enables = ["advance", *(n for n in netlist.signals if n.startswith("advance_copy"))] if ready else []
-        widths |= dict.fromkeys(enables, 1)
+        widths |= dict.fromkeys(
+            [*enables, *sorted({"offered_copy", "last_copy"} & netlist.signals.keys())], 1
+        )
         self.probes = {name: self._signal(name, width) for name, width in widths.items()}
         self._enables: list[list[Bit] | None] = [*(self.probes[name] for name in enables)] or [None]
 

@@ -29,6 +29,9 @@
 {% for name in probes if name.startswith("advance_copy") %}
     assert ({{ name }} == advance);
 {% endfor %}
+{% if "last_copy" in probes and "offered_copy" in probes %}
+    assert (last_copy == holds[{{ stages }}] && offered_copy == m_axis_tvalid);
+{% endif %}
     // The tickets run in order from the output to the input, and a gap falls only between codewords.
     assert (ticket{{ stages }} == behind(skid_ticket, !advance));
 {% for p in range(stages + 1) %}

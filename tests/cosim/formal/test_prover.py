@@ -42,6 +42,7 @@ def one(bundle, role, name, time_limit=PATIENT):
         pytest.param("perfect4", 64, "hnf", "square", Options(dsp=True), marks=full),
         pytest.param("perfect4", 64, "plus", "round", Options(pipeline="shallow"), marks=full),
         pytest.param("perfect5", 64, "hnf", "square", Options(), marks=full),
+        pytest.param("perfect3", 64, "hnf", "round", Options(), marks=full),
         pytest.param("golden", 4, "none", "square", Options(), marks=full),
         pytest.param("dft4", 16, "plus", "square", Options(), marks=full),
     ],
