@@ -77,8 +77,7 @@ class StreamCore(wiring.Component):  # type: ignore[misc]
         else:
             fields, side = [words[name] for name in beat_out.names], words.get("invalid", Cat())
 
-        part, out = add_exit(sections, self.m_axis, valid[-1], Cat(*fields, side), advance)
-        enables.drive(self.m_axis, valid)
+        part, out = add_exit(sections, self.m_axis, valid, Cat(*fields, side), enables)
         start, padded = 0, []
         for name, field in zip(beat_out.names, fields, strict=True):
             padded.append(_extended(out[start : start + len(field)], signed[name], beat_out.bits))

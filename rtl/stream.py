@@ -17,7 +17,7 @@ class Enables:
 
     def __init__(self, sections: Sections, advance: Signal | None, registers: int) -> None:
         self.copies: list[Signal] = []
-        self._sections, self._advance = sections, advance
+        self._sections, self.advance = sections, advance
         self._copied = advance is not None and registers > _MOST_FOR_ONE_ENABLE
         self._large = registers > _LARGE
         self._lanes: dict[int, tuple[Signal, int]] = {}  # the copy in use, and the bits that it has
@@ -25,7 +25,7 @@ class Enables:
     def take(self, bits: int, lane: int = 0) -> Signal | None:
         """Lanes never share a copy, so synthesis does not merge equal registers in different lanes."""
         if not self._copied:
-            return self._advance
+            return self.advance
         copy, used = self._lanes.get(lane, (None, 0))
         if copy is None or used >= (_BITS_PER_COPY_IF_LARGE if self._large else _BITS_PER_COPY):
             name, used = f"advance_copy{len(self.copies)}", 0
@@ -33,17 +33,18 @@ class Enables:
         self._lanes[lane] = copy, used + bits
         return copy
 
-    def drive(self, sink: stream.Interface, valid: Sequence[Value]) -> None:
+    def drive(self, part: Module, sink: stream.Interface, free: Value, valid: Sequence[Value]) -> None:
         """Each copy follows from itself as `advance` does, so that synthesis does not merge them again."""
-        if not self.copies:
-            return
-        part, offered, last = self._sections.add("enables", "Copies of advance"), sink.valid, valid[-1]
-        if self._large:  # wires to so many copies would slow the output register, which reads the same flags
+        last = valid[-1]
+        if self._large and self.copies:
+            # Wires to so many copies would slow the output register, so they read flags of their own.
+            part = self._sections.add("enables", "Copies of advance")
             offered = self._sections.control("offered_copy", 1, "always equal to m_axis_tvalid")
             last = self._sections.control("last_copy", 1, "always equal to the top bit of in_flight")
             load(part, last, valid[-2], self.copies[0])
             part.d.sync += offered.eq(last | ~self.copies[0] | offered & ~sink.ready)
-        part.d.sync += [copy.eq(sink.ready | ~offered | copy & ~last) for copy in self.copies]
+            free = sink.ready | ~offered
+        part.d.sync += [copy.eq(free | copy & ~last) for copy in self.copies]
 
 
 def add_gather(
@@ -113,13 +114,10 @@ def add_slots(
 
 
 def add_exit(
-    sections: Sections,
-    sink: stream.Interface,
-    valid: Value,
-    data: Value,
-    advance: Signal | None,
+    sections: Sections, sink: stream.Interface, valids: Sequence[Value], data: Value, enables: Enables
 ) -> tuple[Module, Signal]:
     """The output register. With back-pressure, a skid register behind it lets `advance` be a register too."""
+    valid, advance = valids[-1], enables.advance
     part = sections.add("exit", "Output register" if advance is None else "Output register and skid buffer")
     result = sections.wire(part, "result", data)
     out = sections.control("out_data", len(data), "changes only for a valid beat, so it is never unknown")
@@ -133,6 +131,7 @@ def add_exit(
     load(part, skid, result, advance)
     # Neither flag has an enable, so that they and the wide enable below are each one LUT deep.
     part.d.sync += [advance.eq(free | ~waiting), sink.valid.eq(waiting | ~free)]
+    enables.drive(part, sink, free, valids)
     load(part, out, Mux(advance, result, skid), free & waiting)
     return part, out
 

@@ -54,7 +54,7 @@ def read_jobs(path: PathLike, *, seed: int | None = None) -> list[Job]:
         raise InputError(f"{path} is not valid TOML: {error}; correct it") from None
     if (version := shared.pop("version", VERSION)) != VERSION:
         raise InputError(
-            f"{path} has version {version!r}, and this release reads {VERSION}; correct it, or upgrade cubeshape"
+            f"{path} has version {version!r}, and this release reads {VERSION}; correct it, or upgrade"
         )
     tables = shared.pop("matrix", [{}])
     if not isinstance(tables, list) or not tables or not all(isinstance(table, dict) for table in tables):
