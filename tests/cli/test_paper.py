@@ -14,8 +14,8 @@ from cubeshape.link.paper.experiments import Sweep
 TINY = replace(
     paper.QUICK,
     layers=100_000,
-    snrs_db={"perfect4": (25, 27.5, 30), "perfect5": (40,)},
-    sweeps={"perfect4": Sweep(1000, 20), "perfect5": Sweep(5, 5), "golden": Sweep(10_000, 50)},
+    snrs_db={"perfect4": (26.5, 29), "perfect5": (40,)},
+    sweeps={"perfect4": Sweep(4000, 20), "perfect5": Sweep(5, 5), "golden": Sweep(10_000, 50)},
     draws=50_000,
     effort=0,
 )

@@ -52,7 +52,8 @@ def test_a_wrong_word_is_named_and_the_other_modules_are_still_checked(verify, d
         ("unshaper", r"assign m_axis_tuser = ", "assign m_axis_tuser = 1'b0 & ", "field tuser"),
         ("tx", r"assign m_axis_tlast = ", "assign m_axis_tlast = 1'b0 & ", "field tlast"),
         ("tx", r"if \(rst\) slot <= \S+;", "", "scenario: resets"),
-        ("shaper", r"in_flight <= \d+'d0;", ";", "scenario: resets"),
+        ("tx", r"burst_beat <= \d+'d0;", ";", "scenario: resets"),
+        ("unshaper", r"in_flight <= \d+'d0;", ";", "scenario: resets"),
         ("shaper", r"if \(advance\) skid_data", "skid_data", "scenario: stalls"),
         ("shaper", r"assign m_axis_tdata = ", "assign m_axis_tdata = !m_axis_tvalid ? 'bx : ", "unknown"),
         # After its second reset this one takes beats for ever and sends none.

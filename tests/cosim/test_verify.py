@@ -57,7 +57,7 @@ def test_every_method_at_64_qam(check, designs, code, method):
         ("perfect4", 64, "hnf", "round", "verilator"),
         ("perfect3", 64, "hnf", "square", "icarus"),
         ("perfect3", 16, "none", "square", "icarus"),
-        ("perfect6", 64, "plus", "square", "verilator"),
+        full("perfect6", 64, "plus", "square", "verilator"),
         ("dft4", 64, "plus", "square", "icarus"),
         full("dft8", 256, "plus", "square", "icarus"),
         full("dft16", 64, "plus", "square", "verilator"),

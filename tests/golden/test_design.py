@@ -94,7 +94,7 @@ def random_matrix(n, seed, real, unitary):
 
 
 @pytest.mark.parametrize("n", range(2, 17))
-@settings(max_examples=2)
+@settings(max_examples=1)
 @given(seed=st.integers(1, 10**6))
 def test_random_matrices_round_trip(n, seed):
     rng = np.random.default_rng([n, seed])

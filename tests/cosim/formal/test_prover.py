@@ -37,7 +37,7 @@ def one(bundle, role, name, time_limit=PATIENT):
     ("code", "qam", "method", "region", "options"),
     [
         ("golden", 16, "plus", "square", Options(pipeline="shallow")),
-        ("perfect3", 4, "hnf", "square", Options(handshake="valid", name="b")),
+        pytest.param("perfect3", 4, "hnf", "square", Options(handshake="valid", name="b"), marks=full),
         ("perfect4", 64, "plus", "square", Options()),
         pytest.param("perfect4", 64, "hnf", "square", Options(dsp=True), marks=full),
         pytest.param("perfect4", 64, "plus", "round", Options(pipeline="shallow"), marks=full),
