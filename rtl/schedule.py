@@ -17,7 +17,7 @@ _FLIP_FLOPS_PER_LUT = 12  # what it is worth spending to save one
 
 # A deep circuit of over so many LUTs spans the chip. Each stage leaves more time for its wires, and a value
 # with many readers takes a clock of its own to reach them.
-_LARGE, _LARGE_BUDGET, MANY_READERS = 8000, 3000, 6
+_LARGE, _LARGE_BUDGET, MANY_READERS = 7000, 3000, 6
 
 _Time: TypeAlias = tuple[int, int]  # a stage, and picoseconds into it
 
