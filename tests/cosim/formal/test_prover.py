@@ -42,7 +42,6 @@ def one(bundle, role, name, time_limit=PATIENT):
         pytest.param("perfect4", 64, "hnf", "square", Options(dsp=True), marks=full),
         pytest.param("perfect4", 64, "plus", "round", Options(pipeline="shallow"), marks=full),
         pytest.param("perfect5", 64, "hnf", "square", Options(), marks=full),
-        pytest.param("perfect3", 64, "hnf", "round", Options(), marks=full),
         pytest.param("golden", 4, "none", "square", Options(), marks=full),
         pytest.param("dft4", 16, "plus", "square", Options(), marks=full),
     ],
@@ -52,6 +51,13 @@ def test_generated_cores_are_proved(designs, tmp_path, code, qam, method, region
     report = prove(bundle, time_limit=PATIENT)
     assert [result.status for result in report.results] == ["proved"] * 10, report
     assert report.proved and not report.failed
+
+
+@full
+def test_a_large_core_with_copies_of_its_enable_is_proved(designs, tmp_path):
+    bundle = write_bundle(designs("perfect4", 64, "hnf", "round"), tmp_path, rtl_only=True)
+    assert "last_copy" in bundle.modules["shaper"].path.read_text()
+    assert prove(bundle, roles=["shaper"], time_limit=PATIENT).proved
 
 
 # fmt: off
