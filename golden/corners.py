@@ -91,7 +91,7 @@ def nearest(
     Fields stay within `limits`; without limits, rows stay as sampled.
     `through` turns rows into the datapath's inputs.
     """
-    cost = sum((len(node.args) + 6) * (_WIDE if node.dtype == object else 1) for node in datapath.nodes)
+    cost = sum((len(node.args) + 6) * (_WIDE if node.wide else 1) for node in datapath.nodes)
     count = min(max(_WORK // cost, 256), 8192)
     pool = sample(count)
     best = np.zeros((len(goals), pool.shape[1]), np.int64)

@@ -12,7 +12,7 @@ from .lowering import Circuit
 # Picoseconds of logic and routing in a stage.
 BUDGETS = {"deep": 3800, "shallow": 8000}
 _EXIT = 1400  # the multiplexer that follows the pipeline
-_MANY_LOADS, _CROWDING = 24, 600
+_MANY_LOADS, _CROWDING = 24, 600  # beyond so many loads on a value, its readers take this much longer
 _FLIP_FLOPS_PER_LUT = 12  # what it is worth spending to save one
 
 # A deep circuit of over so many LUTs spans the chip. Each stage leaves more time for its wires, and a value
