@@ -27,7 +27,7 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	@mkdir -p build/types && ln -sfn ../.. build/types/cubeshape
 	cd build/types && ../../$(BIN)/mypy --config-file ../../pyproject.toml \
-	  $(foreach folder,golden link rtl cosim cli,-p cubeshape.$(folder))
+	  $(foreach folder,support golden link rtl cosim cli,-p cubeshape.$(folder))
 
 regress: .venv/yosys tools
 	$(CUBESHAPE) regress regress.toml

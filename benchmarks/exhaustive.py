@@ -24,14 +24,14 @@ import exhaustive_numpy
 import numpy as np
 
 from cubeshape import rtl
-from cubeshape.cosim import exhaustive_loop
-from cubeshape.cosim.exhaustive import sweep
-from cubeshape.cosim.ports import Ports, connect
-from cubeshape.cosim.sources import Sources
-from cubeshape.cosim.tools import find_verilator
+from cubeshape.cosim.exhaustive import loop as exhaustive_loop
+from cubeshape.cosim.exhaustive.sweeps import sweep
+from cubeshape.cosim.simulators.ports import Ports, connect
+from cubeshape.cosim.simulators.sources import Sources
+from cubeshape.cosim.simulators.tools import find_verilator
 from cubeshape.golden import Design
-from cubeshape.golden.beats import layout
-from cubeshape.golden.replay import replay
+from cubeshape.golden.ir.replay import replay
+from cubeshape.golden.roles import layout
 
 ROOT = Path(__file__).resolve().parents[1]
 TOP = "cubeshape_shaper"

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cubeshape.golden.modulus import CENTRE_FRAC
+from cubeshape.golden.shapers.modulus import CENTRE_FRAC
 
 
 def shape(design, symbols):

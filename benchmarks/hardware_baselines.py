@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from cubeshape.golden import Design
-from cubeshape.golden.datapath import width_of
 from cubeshape.golden.encoder import Row
-from cubeshape.rtl.adders import Term, add, constant_term, tree
-from cubeshape.rtl.cells import Kind, Word
-from cubeshape.rtl.lookup import materialise
-from cubeshape.rtl.sums import cheapest
+from cubeshape.golden.ir.datapath import width_of
+from cubeshape.rtl.netlist.adders import Term, add, constant_term, tree
+from cubeshape.rtl.netlist.cells import Kind, Word
+from cubeshape.rtl.netlist.lookup import materialise
+from cubeshape.rtl.netlist.sums import cheapest
 
 GENERATOR_FRAC = 15
 

@@ -18,9 +18,9 @@ from pathlib import Path
 import msgspec
 
 from cubeshape.cli.common import note
-from cubeshape.cosim.tools import cached
+from cubeshape.cosim.simulators.tools import cached
 from cubeshape.golden import Design
-from cubeshape.golden.beats import ROLES
+from cubeshape.golden.roles import ROLES
 from cubeshape.rtl import build
 from cubeshape.rtl.synthesis import Figures, synthesise
 

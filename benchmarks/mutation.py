@@ -20,11 +20,11 @@ from mutation_proof import changes_behaviour
 
 from cubeshape.cli.common import note, table
 from cubeshape.cosim import Ports, Settings, Sources
-from cubeshape.cosim.ports import connect
-from cubeshape.cosim.runner import simulate
+from cubeshape.cosim.bench.runner import simulate
+from cubeshape.cosim.simulators.ports import connect
 from cubeshape.cosim.verify import Target, make_plan, scenario_inputs
 from cubeshape.golden import Design
-from cubeshape.golden.beats import ROLES
+from cubeshape.golden.roles import ROLES
 from cubeshape.rtl import Options, build
 
 STORED = Path(__file__).parents[1] / "tests" / "designs"

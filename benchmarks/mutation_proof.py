@@ -8,10 +8,10 @@ import re
 import shutil
 from pathlib import Path
 
-from cubeshape.cosim.ports import Connection
-from cubeshape.cosim.tools import run
+from cubeshape.cosim.simulators.ports import Connection
 from cubeshape.golden import ToolError
 from cubeshape.rtl.yowasp import find_tool
+from cubeshape.support.processes import run
 
 TIMEOUT = 120
 

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cubeshape.golden import Design
-from cubeshape.golden.errors import require
 from cubeshape.link.cep import CHANNELS, error_rates
 from cubeshape.link.cep.report import check_outputs, write_csv, write_plot
 from cubeshape.link.cep.sweep import MAX_SNRS, MAX_TRIALS
 from cubeshape.link.channel import MAX_RECEIVERS
 from cubeshape.link.decoder import DECODERS
-from cubeshape.link.workers import MAX_WORKERS
+from cubeshape.support.errors import require
+from cubeshape.support.workers import MAX_WORKERS
 
 from .common import Outcome, add_force, add_seed, note, progress_bar, table, whole_number
 

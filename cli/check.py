@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cubeshape.cosim.vectors import check_capture
 from cubeshape.cosim.vectors.tokens import RADIXES
-from cubeshape.golden.beats import ROLES, SIDEBAND
+from cubeshape.golden.roles import ROLES, SIDEBAND
 
 from .common import Outcome, whole_number
 from .vectors import add_design, load_design

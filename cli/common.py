@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from cubeshape.golden.progress import Progress
+from cubeshape.support.progress import Progress
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ import numpy as np
 from cubeshape.golden import Design, InputError
 from cubeshape.golden.codes import CUSTOM, PERFECT, distance_from_unitary
 from cubeshape.golden.encoder import DAC_BITS
-from cubeshape.golden.files import check_replaceable
-from cubeshape.golden.labels import QAM_SIZES
 from cubeshape.golden.options import ENCODERS, EXACT_BITS, MAX_EFFORT, METHODS, REGIONS, SEARCHES
+from cubeshape.golden.shapers.labels import QAM_SIZES
+from cubeshape.support.files import check_replaceable
 
 from .common import Outcome, add_force, add_seed, note, progress_bar, table, whole_number
 

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from cubeshape.golden import Design
-from cubeshape.golden.files import check_replaceable
 from cubeshape.link import explore, plots
 from cubeshape.link.papr import Pulse
 from cubeshape.rtl import estimate
+from cubeshape.support.files import check_replaceable
 
 from .common import Outcome, add_force, progress_bar, table
 from .design import add_code_options, code_options

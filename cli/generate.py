@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Outcome:
     from cubeshape.golden import Design
-    from cubeshape.golden.beats import layout
+    from cubeshape.golden.roles import layout
     from cubeshape.rtl import Options
     from cubeshape.rtl.bundle import write_bundle
 

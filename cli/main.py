@@ -5,14 +5,14 @@ import importlib
 import json
 import math
 import os
-import re
 import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from cubeshape.golden.errors import CubeshapeError, InputError
+from cubeshape.support.errors import CubeshapeError, InputError
 
 from .common import note
+from .values import join_negatives
 
 COMMANDS = {
     "design": "search for a shaper and write its design file",
@@ -38,17 +38,6 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}; see `{self.prog} --help`")
 
 
-def _join_negatives(argv: Sequence[str]) -> list[str]:
-    """`--gamma -1j` and `--snr -4:4:2` as `--flag=value`, which argparse would take for two flags."""
-    joined: list[str] = []
-    for word in argv:
-        if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-(\.?[0-9]|[ij]$)", word):
-            joined[-1] += f"={word}"
-        else:
-            joined.append(word)
-    return joined
-
-
 def _parse(argv: Sequence[str]) -> argparse.Namespace:
     # Abbreviations are off: a new flag must never change what an old command line means.
     parser = _Parser(
@@ -69,7 +58,7 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
             module.add_arguments(command)
             command.add_argument("--json", action="store_true", help="print one JSON object on stdout")
             command.set_defaults(run=module.run)
-    return parser.parse_args(_join_negatives(argv) or ["--help"])
+    return parser.parse_args(join_negatives(argv) or ["--help"])
 
 
 def _plain(value: Any) -> Any:

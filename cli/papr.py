@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from cubeshape.golden import Design
-from cubeshape.golden.errors import require
 from cubeshape.golden.stats import CCDF_LEVEL
 from cubeshape.link import plots
 from cubeshape.link.papr import Entry, Measurement, Pulse, compare, figures
 from cubeshape.link.papr.measurement import MAX_LAYERS
 from cubeshape.link.papr.pulse import MAX_OVERSAMPLING
-from cubeshape.link.workers import MAX_WORKERS
+from cubeshape.support.errors import require
+from cubeshape.support.workers import MAX_WORKERS
 
 from .common import Outcome, add_force, add_seed, progress_bar, table, whole_number
 

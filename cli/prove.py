@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cubeshape.cosim.formal import PROPERTIES, prove
 from cubeshape.cosim.formal.prover import MAX_TIME_LIMIT, TIME_LIMIT
-from cubeshape.golden.beats import ROLES
+from cubeshape.golden.roles import ROLES
 from cubeshape.rtl.bundle import load_bundle
 
 from .common import Outcome, add_force, progress_bar, whole_number

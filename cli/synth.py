@@ -5,8 +5,8 @@ import dataclasses
 from pathlib import Path
 from typing import Any
 
-from cubeshape.golden.beats import ROLES
-from cubeshape.golden.files import read_bytes
+from cubeshape.golden.roles import ROLES
+from cubeshape.support.files import read_bytes
 
 from .common import Outcome, progress_bar, table, whole_number
 

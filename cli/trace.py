@@ -5,7 +5,8 @@ import re
 
 from cubeshape.cosim.vectors import Step, trace
 from cubeshape.golden import InputError
-from cubeshape.golden.beats import ROLES, Beat, layout
+from cubeshape.golden.packing import Beat
+from cubeshape.golden.roles import ROLES, layout
 
 from .common import Outcome, table
 from .vectors import add_design, load_design

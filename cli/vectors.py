@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cubeshape.cosim.vectors import FORMATS, write_vectors
 from cubeshape.golden import Design
-from cubeshape.golden.beats import ROLES
+from cubeshape.golden.roles import ROLES
 
 from .common import Outcome, add_force, add_seed, table, whole_number
 
@@ -15,7 +15,7 @@ def add_design(parser: argparse.ArgumentParser) -> None:
 
 
 def load_design(args: argparse.Namespace) -> Design:
-    return Design.load(args.design / "design.json" if args.design.is_dir() else args.design)
+    return Design.load(args.design)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

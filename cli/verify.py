@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cubeshape.cosim.settings import MAX_BEATS, MAX_TIMEOUT, Settings
-from cubeshape.cosim.tools import SIMULATORS
-from cubeshape.golden.beats import ROLES
-from cubeshape.golden.errors import InputError
-from cubeshape.golden.progress import Progress
+from cubeshape.cosim.simulators.tools import SIMULATORS
+from cubeshape.golden.roles import ROLES
+from cubeshape.support.errors import InputError
+from cubeshape.support.progress import Progress
 
 from .common import Outcome, add_force, add_seed, progress_bar, table, whole_number
 
@@ -116,7 +116,7 @@ def _own_rtl(args: argparse.Namespace, settings: Settings, progress: Progress) -
         reset_active_low=bool(args.reset_active_low),
         reset_clocks=args.reset_clocks or 1,
     )
-    design = Design.load(args.target / "design.json" if args.target.is_dir() else args.target)
+    design = Design.load(args.target)
     return verify_module(
         design, args.role, sources, settings, ports=ports, latency=args.latency, progress=progress
     )

@@ -3,14 +3,16 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from cubeshape.support.moved import keep_old_paths
+
 if TYPE_CHECKING:
     from .mismatch import Mismatch, MismatchError
     from .model import Model
-    from .ports import Ports
     from .report import Report
     from .scoreboard import Scoreboard
     from .settings import Settings
-    from .sources import Sources
+    from .simulators.ports import Ports
+    from .simulators.sources import Sources
     from .verify import verify_bundle, verify_module
 
 __all__ = [
@@ -26,7 +28,13 @@ __all__ = [
     "verify_module",
 ]
 
-_HOMES = {"MismatchError": "mismatch", "verify_bundle": "verify", "verify_module": "verify"}
+_HOMES = {
+    "MismatchError": "mismatch",
+    "Ports": "simulators.ports",
+    "Sources": "simulators.sources",
+    "verify_bundle": "verify",
+    "verify_module": "verify",
+}
 
 
 def __getattr__(name: str) -> Any:
@@ -34,3 +42,6 @@ def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(importlib.import_module(f".{_HOMES.get(name, name.lower())}", __name__), name)
+
+
+keep_old_paths(__name__)

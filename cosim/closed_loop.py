@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from cubeshape.golden import Design
-from cubeshape.golden.arrays import Array
-from cubeshape.golden.beats import layout
+from cubeshape.golden.roles import layout
 from cubeshape.link.channel import SNR_RANGE_DB, Channel, from_words, rayleigh, threshold_snr_db
 from cubeshape.link.decoder import decode
+from cubeshape.support.arrays import Array
 
 from .mismatch import Mismatch
 

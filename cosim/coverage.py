@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import product
 
 from cubeshape.golden import Design
-from cubeshape.golden.arrays import Array
-from cubeshape.golden.corners import KINDS, Corner, corners, distances
-from cubeshape.golden.datapath import BLOCK, Datapath
+from cubeshape.golden.ir.datapath import BLOCK, Datapath
+from cubeshape.golden.stimulus.corners import KINDS, Corner, corners, distances
+from cubeshape.support.arrays import Array
 
 GROUPS = (*KINDS, "stall states", "resets")
 

@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 
 from cubeshape.golden import Design, InputError
-from cubeshape.golden.arrays import Array
-from cubeshape.golden.beats import SIDEBAND, Beat, layout, respond
+from cubeshape.golden.packing import Beat
+from cubeshape.golden.roles import SIDEBAND, layout, respond, role_named
 from cubeshape.golden.stimulus import stimulus
+from cubeshape.support.arrays import Array
 
 from .scoreboard import Answer, Answers, Fields
 
@@ -17,7 +18,7 @@ def _fields(beat: Beat) -> Fields:
 def answers(design: Design, role: str, module: str, fields: Array) -> Answers:
     """The model's answers to these inputs, worked out at once. They pickle without numpy."""
     beat_in, beat_out = layout(design, role)
-    group = design.layers if role == "tx" else 1
+    group = role_named(role).beats_together(design)
     words = beat_in.to_ints(beat_in.pack(fields))
     out, side = respond(design, role, fields)
     beats = list(zip(beat_out.to_ints(beat_out.pack(out)), side.astype(int).tolist(), strict=True))

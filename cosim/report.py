@@ -9,7 +9,7 @@ from .mismatch import Mismatch
 
 if TYPE_CHECKING:
     from .closed_loop import LoopReport
-    from .exhaustive import SweepResult
+    from .exhaustive.sweeps import SweepResult
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from cubeshape.golden.errors import InputError
-from cubeshape.golden.files import PathLike
+from cubeshape.support.errors import InputError
+from cubeshape.support.files import PathLike
 
-from .tools import SIMULATORS
+from .simulators.tools import SIMULATORS
 
 MAX_BEATS = 1_000_000
 MAX_TIMEOUT = 86_400

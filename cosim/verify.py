@@ -9,21 +9,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cubeshape.golden import Design, InputError
-from cubeshape.golden.arrays import Array
-from cubeshape.golden.beats import ROLES, layout
-from cubeshape.golden.files import PathLike, check_replaceable
-from cubeshape.golden.progress import Progress, silent
+from cubeshape.golden.roles import ROLES, layout, role_named
 from cubeshape.golden.stimulus import directed, random_inputs
+from cubeshape.support.arrays import Array
+from cubeshape.support.files import PathLike, check_replaceable
+from cubeshape.support.progress import Progress, silent
 
-from . import waves
+from .bench.plan import Plan, Record
+from .bench.runner import simulate
 from .coverage import control_coverage, data_coverage
 from .model import answers
-from .plan import Plan, Record
-from .ports import READY, Connection, Ports, connect
 from .report import ModuleReport, Report
-from .runner import simulate
 from .settings import Settings
-from .sources import Sources
+from .simulators import waves
+from .simulators.ports import READY, Connection, Ports, connect
+from .simulators.sources import Sources
 
 if TYPE_CHECKING:
     from .closed_loop import LoopReport
@@ -152,7 +152,7 @@ def _run_benches(
 def scenario_inputs(design: Design, role: str, settings: Settings) -> dict[str, Array]:
     """The input fields of each scenario but the closed loop, in the order that they run."""
     rng = np.random.default_rng([settings.seed, 4])
-    group = design.layers if role == "tx" else 1
+    group = role_named(role).beats_together(design)
 
     def random(count: int) -> Array:
         return random_inputs(design, role, count + -count % group, rng)
@@ -209,7 +209,7 @@ def _summarise(design: Design, target: Target, inputs: Mapping[str, Array], reco
     # Only in these scenarios is every input beat known to have been compared.
     compared = [inputs[name] for name in ("zeros", "back_to_back", "stalls") if name in record.beats]
     connection = target.connection
-    group = design.layers if target.role == "tx" else 1
+    group = role_named(target.role).beats_together(design)
     absent = [] if connection.back_pressure else ["no m_axis_tready, so the output was never stalled"]
     return ModuleReport(
         module=connection.module,

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array
-from .errors import InputError, require
+from cubeshape.support.arrays import Array
+from cubeshape.support.errors import InputError, require
 
 OMEGA = complex(-0.5, 3**0.5 / 2)
 MAX_SIZE = 16

@@ -2,22 +2,24 @@
 
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import codes, designfile, files, paths
-from .arrays import Array, integers
-from .beats import layout
+from cubeshape.support import files
+from cubeshape.support.arrays import Array, integers
+from cubeshape.support.errors import InputError, require
+from cubeshape.support.progress import Progress, silent
+
+from . import codes, designfile, paths
 from .codes import MAX_SIZE, Code
-from .datapath import BLOCK, Datapath
 from .encoder import Encoder
-from .errors import InputError, require
+from .ir.datapath import BLOCK, Datapath
 from .ofdm.encoder import FftEncoder
 from .ofdm.transform import Transform
 from .options import Options, whole
 from .paths import Shaper
-from .progress import Progress, silent
 from .stats import Stats, layers_by_index
 
 
@@ -80,6 +82,8 @@ class Design:
 
     @classmethod
     def load(cls, path: files.PathLike) -> "Design":
+        if Path(path).is_dir():
+            path = Path(path, "design.json")
         content = files.read_bytes(path, "design file", designfile.SIZE_LIMIT)
         return designfile.parse(files.decode_text(content), str(path))
 
@@ -167,7 +171,10 @@ class Design:
     def datapath(self, role: str) -> Datapath:
         """The graph of the "shaper", the "unshaper" or the "tx"."""
         if role not in self._paths:
-            layout(self, role)  # refuses an unknown role
+            require(
+                role in ("shaper", "unshaper", "tx"),
+                f"unknown role {role!r}; choose one of shaper, unshaper, tx",
+            )
             if isinstance(self.shaper, Transform) or isinstance(self.encoder, FftEncoder):
                 raise InputError(
                     f"{self.title} is model-only: OFDM has RTL for method plus up to dft{MAX_SIZE}; "

@@ -12,17 +12,18 @@ from typing import TYPE_CHECKING, Any
 import msgspec
 import numpy as np
 
+from cubeshape.support.arrays import Array
+from cubeshape.support.errors import InputError, require
+from cubeshape.support.files import MARK
+
 from . import codes, paths
-from .arrays import Array
 from .codes import Code
-from .cosets import Cosets
 from .encoder import Encoder
-from .errors import InputError, require
-from .files import MARK
-from .lifting import Lifting
 from .ofdm.encoder import FftEncoder
 from .ofdm.transform import Transform
 from .options import Options
+from .shapers.cosets import Cosets
+from .shapers.lifting import Lifting
 from .stats import Stats
 
 if TYPE_CHECKING:

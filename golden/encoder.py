@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Array
+from cubeshape.support.arrays import Array
+from cubeshape.support.errors import require
+
 from .codes import Code, stacked
-from .errors import require
-from .graph import Graph, Value, dot
+from .ir.graph import Graph, Value, dot
 
 DAC_BITS = range(8, 17)
 _SCALES = 256  # candidates, within _SCALE_SPAN of full scale

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from cubeshape.support.errors import InputError, require
+
 from .codes import MAX_SIZE, Code
 from .encoder import DAC_BITS
-from .errors import InputError, require
-from .labels import QAM_SIZES
+from .shapers.labels import QAM_SIZES
 
 METHODS = ("none", "plus", "hnf", "snf", "block")
 REGIONS = ("square", "round")

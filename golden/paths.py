@@ -2,11 +2,11 @@
 
 from typing import TypeAlias
 
-from .cosets import Cosets
-from .datapath import Datapath
 from .encoder import Encoder
-from .graph import Graph, Value, dot
-from .lifting import Lifting
+from .ir.datapath import Datapath
+from .ir.graph import Graph, Value, dot
+from .shapers.cosets import Cosets
+from .shapers.lifting import Lifting
 
 Shaper: TypeAlias = Lifting | Cosets
 

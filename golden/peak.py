@@ -5,16 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Array
+from cubeshape.support.arrays import Array
+from cubeshape.support.progress import Progress
+
 from .codes import Code, stacked
-from .cosets import Cosets
-from .datapath import BLOCK, Datapath
-from .hexagon import CORNERS, moves
-from .labels import Labels
-from .lifting import Lifting
-from .modulus import CENTRE_FRAC
+from .ir.datapath import BLOCK, Datapath
 from .paths import Shaper
-from .progress import Progress
+from .shapers.cosets import Cosets
+from .shapers.hexagon import CORNERS, moves
+from .shapers.labels import Labels
+from .shapers.lifting import Lifting
+from .shapers.modulus import CENTRE_FRAC
 from .stats import layers_by_index
 
 SAMPLED_LAYERS = 1 << 20

@@ -8,14 +8,15 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
 
-from .arrays import Matrix
-from .cosets import Cosets
+from cubeshape.support.arrays import Matrix
+from cubeshape.support.errors import InputError
+
 from .design import Design
 from .encoder import Encoder
-from .errors import InputError
-from .hexagon import Hexagon, Pruning
-from .lifting import Lifting
-from .modulus import CENTRE_FRAC
+from .shapers.cosets import Cosets
+from .shapers.hexagon import Hexagon, Pruning
+from .shapers.lifting import Lifting
+from .shapers.modulus import CENTRE_FRAC
 
 Vector = list[int]
 Point = tuple[int, int]

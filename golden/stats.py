@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Array
+from cubeshape.support.arrays import Array
 
 CCDF_LEVEL = 1e-4
 WORTHWHILE_DB = 0.5

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cubeshape.golden.arrays import Array
-from cubeshape.golden.errors import InputError
+from cubeshape.support.arrays import Array
+from cubeshape.support.errors import InputError
 
 if TYPE_CHECKING:
     from cubeshape.golden import Design

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 from cubeshape.golden import Design
 from cubeshape.golden.codes import MAX_SIZE
-from cubeshape.golden.errors import require
-from cubeshape.golden.files import PathLike
 from cubeshape.golden.options import METHODS, REGIONS
-from cubeshape.golden.progress import Progress, silent
+from cubeshape.support.errors import require
+from cubeshape.support.files import PathLike
+from cubeshape.support.progress import Progress, silent
 
 from . import plots
 from .papr import Pulse

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from cubeshape.golden.errors import require
-from cubeshape.golden.files import MARK, PathLike, check_replaceable, write_file
+from cubeshape.support.errors import require
+from cubeshape.support.files import MARK, PathLike, check_replaceable, write_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

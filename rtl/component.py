@@ -4,14 +4,14 @@ from amaranth.hdl import Cat, Const, Module, Value
 from amaranth.lib import stream, wiring
 
 from cubeshape.golden import Design
-from cubeshape.golden.beats import SIDEBAND, layout
-from cubeshape.golden.datapath import width_of
+from cubeshape.golden.ir.datapath import width_of
+from cubeshape.golden.roles import SIDEBAND, layout
 
+from .gateware.pipeline import add_pipeline
+from .gateware.sections import Sections
+from .gateware.stream import Enables, add_exit, add_gather, add_slots, add_valid_chain
 from .options import Options
-from .pipeline import add_pipeline
 from .plan import Plan, make_plan
-from .sections import Sections
-from .stream import Enables, add_exit, add_gather, add_slots, add_valid_chain
 
 _DEFAULT = Options()
 

@@ -4,18 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from cubeshape.golden import Design
-from cubeshape.golden.beats import Beat, layout
-from cubeshape.golden.files import MARK
+from cubeshape.golden.packing import Beat
+from cubeshape.golden.roles import layout, role_named
+from cubeshape.support.files import MARK
 
 from .options import Options
 from .plan import Plan, make_plan
 
 _DEFAULT = Options()
-_PURPOSES = {
-    "shaper": "maps a layer of symbols to lattice points",
-    "unshaper": "maps lattice points back to a layer of symbols",
-    "tx": "maps the layers of a codeword to its time slots of DAC words",
-}
 
 
 @dataclass(frozen=True)
@@ -37,7 +33,7 @@ def core_of(plan: Plan) -> Core:
     from amaranth.hdl import Fragment
 
     from .component import StreamCore
-    from .verilog import module_text
+    from .verilog.printer import module_text
 
     name, component = f"{plan.options.name}_{plan.role}", StreamCore(plan)
     fragment = Fragment.get(component, None)
@@ -48,7 +44,7 @@ def core_of(plan: Plan) -> Core:
 def _header(name: str, plan: Plan) -> Iterator[str]:
     design, role = plan.design, plan.role
     beat_in, beat_out = layout(design, role)
-    yield f"{name}: {_PURPOSES[role]}."
+    yield f"{name}: {role_named(role).purpose}."
     yield f"{MARK} for {design.title}. SPDX-License-Identifier: MIT-0"
     yield f"Design {design.digest}, made by"
     yield f"  {design.command} -o design.json"

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from cubeshape.golden.errors import require
+from cubeshape.support.errors import require
 
 PIPELINES = ("deep", "shallow")
 HANDSHAKES = ("axis", "valid")

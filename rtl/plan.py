@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from cubeshape.golden import Design
-from cubeshape.golden.beats import layout
+from cubeshape.golden.roles import layout, role_named
 
-from .lowering import MatrixBuilder, lower
+from .netlist.lowering import MatrixBuilder, lower
+from .netlist.schedule import BUDGETS, Schedule, schedule
+from .netlist.sums import cheapest, with_multipliers
 from .options import Options
-from .schedule import BUDGETS, Schedule, schedule
-from .sums import cheapest, with_multipliers
 
 _DEFAULT = Options()
 
@@ -24,7 +24,7 @@ class Plan:
     @property
     def layers(self) -> int:
         """The beats that are answered together."""
-        return self.design.layers if self.role == "tx" else 1
+        return role_named(self.role).beats_together(self.design)
 
     @property
     def stages(self) -> int:

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from cubeshape.golden.errors import InputError, ToolError, require
-from cubeshape.golden.progress import Progress, silent
+from cubeshape.support.errors import InputError, ToolError, require
+from cubeshape.support.progress import Progress, silent
 
 from . import yowasp
 

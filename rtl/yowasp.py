@@ -8,8 +8,8 @@ import threading
 from collections.abc import Sequence
 from pathlib import Path
 
-from cubeshape.golden.errors import ToolError
-from cubeshape.golden.progress import Progress
+from cubeshape.support.errors import ToolError
+from cubeshape.support.progress import Progress
 
 TIMEOUT = 7200.0
 _PATIENCE = 10.0  # seconds of start-up after which a tool must be compiling itself

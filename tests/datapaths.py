@@ -4,8 +4,8 @@ import random
 
 import numpy as np
 
-from cubeshape.golden.datapath import Op
-from cubeshape.golden.graph import Graph, dot
+from cubeshape.golden.ir.datapath import Op
+from cubeshape.golden.ir.graph import Graph, dot
 
 
 def exact_values(path, inputs):

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-SOURCES = ("golden", "link", "rtl", "cosim", "cli")
+SOURCES = ("support", "golden", "link", "rtl", "cosim", "cli")
 
 
 def install(kind, folder):

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cubeshape.golden.arrays import Array
+from cubeshape.support.arrays import Array
 
 _WORDS = 16  # for each gate: the table of all gates stays in the cache
 _LANE_BITS = 10  # inputs that vary within those words

@@ -4,13 +4,13 @@ import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from cubeshape.golden.beats import ROLES
-from cubeshape.golden.errors import require
-from cubeshape.golden.files import PathLike, check_replaceable
-from cubeshape.golden.progress import Progress, silent
+from cubeshape.golden.roles import ROLES
 from cubeshape.rtl.bundle import Bundle
+from cubeshape.support.errors import require
+from cubeshape.support.files import PathLike, check_replaceable
+from cubeshape.support.progress import Progress, silent
 
-from ..waves import keep
+from ..simulators.waves import keep
 from .enumeration import enumerate_inputs
 from .report import FAILURES, PROPERTIES, Report, Result
 from .sby import Answer, Solver

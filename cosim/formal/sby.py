@@ -8,11 +8,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from cubeshape.golden.errors import InputError, ToolError
-from cubeshape.golden.progress import Progress, silent
 from cubeshape.rtl.yowasp import find_tool, warm_up
+from cubeshape.support.errors import InputError, ToolError
+from cubeshape.support.processes import run
+from cubeshape.support.progress import Progress, silent
 
-from ..tools import run
 from .netlist import Netlist
 
 _EXTRA = "prove"

@@ -3,11 +3,11 @@
 from collections.abc import Collection
 from functools import cached_property
 
-from cubeshape.golden.beats import SIDEBAND, layout
-from cubeshape.golden.errors import InputError
-from cubeshape.golden.files import decode_text, read_bytes
+from cubeshape.golden.roles import SIDEBAND, layout, role_named
 from cubeshape.rtl.bundle import Bundle
 from cubeshape.rtl.bundle.render import environment
+from cubeshape.support.errors import InputError
+from cubeshape.support.files import decode_text, read_bytes
 
 from .anatomy import Anatomy, Unrecognised
 from .netlist import design_json, is_register
@@ -23,7 +23,7 @@ class Subject:
         self.module, self.side = bundle.modules[role], SIDEBAND[role]
         self.beat_in, self.beat_out = layout(bundle.design, role)
         self.ready = bundle.options.handshake == "axis"
-        self.layers = bundle.design.layers if role == "tx" else 1
+        self.layers = role_named(role).beats_together(bundle.design)
         verilog = decode_text(read_bytes(self.module.path, "Verilog file", MAX_BYTES))
         self.netlist = solver.read(verilog, self.module.name, self.module.path)
         self._check_ports()

@@ -13,16 +13,16 @@ from pathlib import Path
 from typing import Any
 
 from cubeshape.golden import Design, InputError
-from cubeshape.golden.beats import ROLES
 from cubeshape.golden.codes import named
-from cubeshape.golden.errors import require
-from cubeshape.golden.files import PathLike, decode_text, read_bytes
 from cubeshape.golden.options import Options as DesignOptions
+from cubeshape.golden.roles import ROLES
 from cubeshape.rtl import Options
+from cubeshape.support.errors import require
+from cubeshape.support.files import PathLike, decode_text, read_bytes
 
-from ..ports import Ports
 from ..settings import MAX_TIMEOUT, Settings
-from ..sources import Sources
+from ..simulators.ports import Ports
+from ..simulators.sources import Sources
 from .jobs import Job, OwnModule, Search
 
 VERSION = 1

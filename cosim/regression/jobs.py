@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..ports import Ports
 from ..settings import Settings
-from ..sources import Sources
+from ..simulators.ports import Ports
+from ..simulators.sources import Sources
 
 
 @dataclass(frozen=True)

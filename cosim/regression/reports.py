@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from cubeshape.golden.files import MARK
+from cubeshape.support.files import MARK
 
 from ..coverage import GROUPS, Bins
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from cubeshape.golden.errors import InputError
-from cubeshape.golden.files import check_replaceable, write_file
-from cubeshape.golden.progress import Progress, silent
-from cubeshape.link.workers import Lost, Workers
+from cubeshape.support.errors import InputError
+from cubeshape.support.files import check_replaceable, write_file
+from cubeshape.support.progress import Progress, silent
+from cubeshape.support.workers import Lost, Workers
 
 from .jobs import Job, Result, Search
 from .reports import Entry, html_report, junit_report

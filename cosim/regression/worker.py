@@ -11,9 +11,9 @@ import zlib
 from dataclasses import replace
 from pathlib import Path
 
-from cubeshape.golden.errors import CubeshapeError
+from cubeshape.support.errors import CubeshapeError
+from cubeshape.support.processes import run
 
-from ..tools import run
 from .jobs import Job, Result, Search
 
 # Seconds for a job to stop its simulator after its time is up, before it is killed.

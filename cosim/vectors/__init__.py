@@ -1,7 +1,8 @@
 """Files for other tools: vectors, captures to check, SigMF recordings, and the trace of one input."""
 
+from cubeshape.link.recording.codec import Recording, decode, encode
+
 from .compare import Comparison, check_capture
-from .recording import Recording, decode, encode
 from .tracing import Step, trace
 from .writer import FORMATS, write_vectors
 

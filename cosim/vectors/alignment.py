@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cubeshape.golden.arrays import Array
+from cubeshape.support.arrays import Array
 
 _WINDOW = 4  # beats that must agree before an offset is tried
 _AGREEING = 0.9

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from cubeshape.golden.arrays import Array
-from cubeshape.golden.beats import Beat
-from cubeshape.golden.errors import InputError
-from cubeshape.golden.files import PathLike, read_bytes
 from cubeshape.golden.formats.number import quoted
+from cubeshape.golden.packing import Beat
+from cubeshape.support.arrays import Array
+from cubeshape.support.errors import InputError
+from cubeshape.support.files import PathLike, read_bytes
 
 from .columns import Columns, declared_bits, find_columns, is_known, leaf
 from .sheet import Sheet, check_size, read_sheet

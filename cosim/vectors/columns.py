@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from cubeshape.golden.beats import Beat
-from cubeshape.golden.errors import InputError
 from cubeshape.golden.formats.number import quoted
+from cubeshape.golden.packing import Beat
+from cubeshape.support.errors import InputError
 
 from .sheet import Sheet
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from cubeshape.golden import Design, InputError
-from cubeshape.golden.arrays import Array
-from cubeshape.golden.beats import ROLES, SIDEBAND, layout, respond
-from cubeshape.golden.files import PathLike
+from cubeshape.golden.roles import ROLES, SIDEBAND, layout, respond, role_named
+from cubeshape.support.arrays import Array
+from cubeshape.support.files import PathLike
 
 from ..mismatch import Mismatch
 from .alignment import agreement, find_shift
@@ -87,7 +87,7 @@ def check_capture(
     wrong = beats[~equal]
     if len(wrong):
         problems.append(f"{len(wrong):,} of {len(beats):,} beats differ from the model")
-    names, group = [*beat_out.names, "padding", SIDEBAND[role]], design.layers if role == "tx" else 1
+    names, group = [*beat_out.names, "padding", SIDEBAND[role]], role_named(role).beats_together(design)
     mismatches = []
     for beat in wrong[:_SHOWN].tolist():
         actual = seen.values[beat + offset]

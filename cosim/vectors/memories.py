@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from cubeshape.golden.errors import InputError
 from cubeshape.golden.formats.number import quoted
 from cubeshape.golden.formats.rows import LineError
+from cubeshape.support.errors import InputError
 
 from .tokens import radix_named
 

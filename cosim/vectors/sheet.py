@@ -10,11 +10,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cubeshape.golden.errors import InputError
-from cubeshape.golden.files import decode_text
 from cubeshape.golden.formats.binary import npy_header
 from cubeshape.golden.formats.number import plain, quoted
 from cubeshape.golden.formats.rows import LineError
+from cubeshape.support.errors import InputError
+from cubeshape.support.files import decode_text
 
 from .memories import read_coe, read_mif, read_readmem
 from .stamp import Stamp, find_stamp

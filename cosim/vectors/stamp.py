@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from cubeshape.golden.errors import InputError
+from cubeshape.support.errors import InputError
 
 VERSION = 1
 _VERSION = re.compile(r"cubeshape-vectors (\d{1,9})\b(.*)")

@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection
 from decimal import Decimal
 
-from cubeshape.golden.errors import InputError
 from cubeshape.golden.formats.number import quoted
+from cubeshape.support.errors import InputError
 
 RADIXES = {"hex": 16, "dec": 10, "bin": 2}
 _NAMED = {"hex": 16, "dec": 10, "uns": 10, "sig": 10, "bin": 2, "oct": 8}

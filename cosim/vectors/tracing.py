@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cubeshape.golden import Design, InputError
-from cubeshape.golden.datapath import Node, Op
+from cubeshape.golden.ir.datapath import Node, Op
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,10 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from cubeshape.golden import Design, InputError
-from cubeshape.golden.arrays import Array
-from cubeshape.golden.beats import ROLES, SIDEBAND, Beat, layout, respond
-from cubeshape.golden.files import MARK, PathLike, check_replaceable, is_marked, replacing
+from cubeshape.golden.packing import Beat
+from cubeshape.golden.roles import ROLES, SIDEBAND, layout, respond
 from cubeshape.golden.stimulus import stimulus
+from cubeshape.support.arrays import Array
+from cubeshape.support.files import MARK, PathLike, check_replaceable, is_marked, replacing
 
 from .stamp import Stamp
 

@@ -14,8 +14,9 @@ from typing import IO, Any
 import numpy as np
 from numpy.lib import format as npy
 
-from ..arrays import Array
-from ..errors import InputError
+from cubeshape.support.arrays import Array
+from cubeshape.support.errors import InputError
+
 from .number import quoted
 from .rows import MAX_SIZE, check_array, check_size, choose
 

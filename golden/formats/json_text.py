@@ -6,8 +6,9 @@ import json.scanner
 from bisect import bisect
 from typing import Any
 
-from ..arrays import Array
-from ..errors import InputError
+from cubeshape.support.arrays import Array
+from cubeshape.support.errors import InputError
+
 from .rows import LineError, Row, choose, refuse_variable, square
 
 _PARTS = (("re", "im"), ("real", "imag"), ("real", "imaginary"), ("r", "i"))

@@ -2,7 +2,8 @@
 
 import re
 
-from ..arrays import Array
+from cubeshape.support.arrays import Array
+
 from .number import quoted
 from .rows import LineError, Row, join_pairs, number_at, split_commas, square
 

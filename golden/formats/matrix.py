@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
-from ..files import PathLike, decode_text, read_bytes
+from cubeshape.support.arrays import Array
+from cubeshape.support.errors import InputError
+from cubeshape.support.files import PathLike, decode_text, read_bytes
+
 from .binary import read_mat, read_npy, read_npz
 from .rows import MAX_SIZE, check_array, refuse_variable
 from .text import read_text

@@ -8,7 +8,7 @@ factor = literal | unit | "(" value ")" | "sqrt(" value ")" | "complex(" value "
 import cmath
 import re
 
-from ..errors import InputError
+from cubeshape.support.errors import InputError
 
 MAX_LENGTH = 200
 NON_FINITE = r"inf(?:inity)?|nan|na|complexinfinity|indeterminate|\u221e"

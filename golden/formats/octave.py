@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Array
+from cubeshape.support.arrays import Array
+
 from .number import quoted
 from .rows import LineError, Row, check_size, choose, join_pairs, square
 

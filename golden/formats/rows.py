@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
+from cubeshape.support.arrays import Array
+from cubeshape.support.errors import InputError
+
 from .number import is_number, parse_number, quoted
 
 MAX_SIZE = 16

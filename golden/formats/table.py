@@ -5,8 +5,9 @@ import re
 import unicodedata
 from typing import TypeAlias
 
-from ..arrays import Array
-from ..errors import InputError
+from cubeshape.support.arrays import Array
+from cubeshape.support.errors import InputError
+
 from .number import plain, quoted
 from .rows import LineError, Row, join_pairs, number_at, split_commas, split_spaces, square
 

@@ -2,8 +2,9 @@
 
 import re
 
-from ..arrays import Array
-from ..errors import InputError
+from cubeshape.support.arrays import Array
+from cubeshape.support.errors import InputError
+
 from .json_text import parse_json, read_json
 from .literal import has_brackets, read_literal
 from .number import NON_FINITE, is_number, plain, quoted

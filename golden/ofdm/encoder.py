@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Matrix
+from cubeshape.support.arrays import Array, Matrix
+from cubeshape.support.errors import require
+
 from ..codes import Code
-from ..errors import require
 from .fft import TWIDDLE_FRAC, check_wave, fft, passes
 
 GUARD_BITS = 18

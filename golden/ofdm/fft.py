@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import require
+from cubeshape.support.arrays import Array
+from cubeshape.support.errors import require
 
 # With the guard bits that its users choose, every product stays below 2**63 at 4,096 carriers.
 TWIDDLE_FRAC = 26

@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import require
-from ..labels import Labels
+from cubeshape.support.arrays import Array
+from cubeshape.support.errors import require
+
+from ..shapers.labels import Labels
 from .fft import (
     TWIDDLE_FRAC,
     bit_reversal,

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from ..arrays import Array, Matrix, as_matrix
+from cubeshape.support.arrays import Array, Matrix, as_matrix
+
 from ..codes import Code, stacked
-from ..hexagon import CORNERS
-from ..normal_forms import determinant
 from ..options import Options
+from ..shapers.hexagon import CORNERS
+from ..shapers.normal_forms import determinant
 from .evolve import evolve
 from .reduction import reduce_basis, unit_volume
 

@@ -4,10 +4,11 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Array, as_matrix
+from cubeshape.support.arrays import Array, as_matrix
+
 from ..codes import OMEGA, Code
-from ..labels import Labels
 from ..options import Options
+from ..shapers.labels import Labels
 
 _CENTRES = 12  # the disc's centre is tried on a grid this fine
 

@@ -4,21 +4,22 @@ from collections.abc import Callable
 
 import numpy as np
 
+from cubeshape.support.arrays import Array, as_matrix
+from cubeshape.support.errors import require
+from cubeshape.support.progress import Progress
+
 from .. import encoder as encoding
 from .. import paths
-from ..arrays import Array, as_matrix
 from ..codes import Code
 from ..design import Design
-from ..errors import require
-from ..labels import Labels
-from ..lifting import Lifting
 from ..ofdm.encoder import GUARD_BITS, FftEncoder
 from ..ofdm.fft import quarter_wave
 from ..ofdm.transform import Transform
 from ..options import Options
 from ..paths import Shaper
 from ..peak import Survey, survey, survey_unshaped
-from ..progress import Progress
+from ..shapers.labels import Labels
+from ..shapers.lifting import Lifting
 from ..stats import Peak, Stats, ccdf_crossing, decibels, layers_by_index
 from . import moduli, plus
 from .constellations import constellation

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Array
+from cubeshape.support.arrays import Array
 
 
 def fittest(genes: Array, cost: Array, keep: int) -> tuple[Array, Array]:

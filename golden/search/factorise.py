@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from cubeshape.support.arrays import Array
 
 _TINY = 1e-9
 

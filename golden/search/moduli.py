@@ -6,15 +6,16 @@ from itertools import count
 
 import numpy as np
 
-from ..arrays import Matrix, as_matrix
-from ..box import Box
+from cubeshape.support.arrays import Matrix, as_matrix
+from cubeshape.support.progress import Progress
+
 from ..codes import Code, stacked
-from ..cosets import Cosets
-from ..hexagon import Hexagon, Pruning
-from ..modulus import CENTRE_FRAC, Modulus
-from ..normal_forms import smith
 from ..options import EXACT_BITS, Options
-from ..progress import Progress
+from ..shapers.box import Box
+from ..shapers.cosets import Cosets
+from ..shapers.hexagon import Hexagon, Pruning
+from ..shapers.modulus import CENTRE_FRAC, Modulus
+from ..shapers.normal_forms import smith
 from .cells import SIXTY_DEGREES, Cells, has_enough_cosets
 from .reduction import unit_volume
 from .score import Judge

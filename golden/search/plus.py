@@ -6,15 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array, as_matrix
+from cubeshape.support.arrays import Array, as_matrix
+from cubeshape.support.progress import Progress
+
 from ..codes import Code
-from ..labels import Labels
-from ..lifting import Lifting, Step
-from ..normal_forms import identity
 from ..ofdm.fft import bit_reversal, butterflies, quarter_wave
 from ..ofdm.transform import Transform
 from ..options import Options
-from ..progress import Progress
+from ..shapers.labels import Labels
+from ..shapers.lifting import Lifting, Step
+from ..shapers.normal_forms import identity
 from .evolve import evolve, fittest
 from .factorise import factorise, shears, single_row_steps, triangular_steps
 from .reduction import reduce_basis, unit_volume

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array
+from cubeshape.support.arrays import Array
+
 from ..codes import Code
 
 _DELTA = 0.9

@@ -5,13 +5,14 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from ..arrays import Array
+from cubeshape.support.arrays import Array
+from cubeshape.support.progress import Progress
+
 from ..codes import Code
-from ..datapath import BLOCK, Datapath, Op
+from ..ir.datapath import BLOCK, Datapath, Op
 from ..options import Options
 from ..paths import Shaper, shaper_path
 from ..peak import envelope_power, stacked_points
-from ..progress import Progress
 from ..stats import CCDF_LEVEL, layers_by_index
 
 S = TypeVar("S", bound=Shaper)

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cubeshape.golden.arrays import Array
-from cubeshape.golden.errors import require
 from cubeshape.golden.options import whole
+from cubeshape.support.arrays import Array
+from cubeshape.support.errors import require
 
 from ..channel import check_snr
 from .law import MaxEntropy

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cubeshape.golden.arrays import Array
-from cubeshape.golden.errors import require
+from cubeshape.support.arrays import Array
+from cubeshape.support.errors import require
 
 _UNTRUNCATED = 50  # beyond this rate, exp(-rate) is lost in rounding
 

@@ -4,8 +4,8 @@ import zlib
 from pathlib import Path
 from typing import Self
 
-from cubeshape.golden.errors import InputError, require
-from cubeshape.golden.files import MARK, decode_text, read_bytes, write_file
+from cubeshape.support.errors import InputError, require
+from cubeshape.support.files import MARK, decode_text, read_bytes, write_file
 
 from .trials import Counts
 

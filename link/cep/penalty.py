@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cubeshape.golden.errors import InputError
+from cubeshape.support.errors import InputError
 
 from ..channel import SNR_RANGE_DB
 from ..decoder.api import check_practical

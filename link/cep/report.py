@@ -4,7 +4,7 @@ import csv
 import io
 from typing import TYPE_CHECKING
 
-from cubeshape.golden.files import PathLike, check_replaceable, write_file
+from cubeshape.support.files import PathLike, check_replaceable, write_file
 
 from .. import plots
 from .results import TARGET, Curve, ErrorRates, Rate

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from cubeshape.golden.errors import ToolError
-from cubeshape.golden.progress import Progress
+from cubeshape.support.errors import ToolError
+from cubeshape.support.progress import Progress
+from cubeshape.support.workers import Lost, Workers
 
-from ..workers import Lost, Workers
 from .checkpoint import Checkpoint
 from .results import Point, summarise
 from .trials import Block, Link, simulate

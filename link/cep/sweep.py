@@ -5,13 +5,13 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cubeshape.golden.errors import require
-from cubeshape.golden.files import PathLike, cache_dir
-from cubeshape.golden.progress import Progress, silent
+from cubeshape.support.errors import require
+from cubeshape.support.files import PathLike, cache_dir
+from cubeshape.support.progress import Progress, silent
+from cubeshape.support.workers import Workers
 
 from ..channel import check_snr, receiver_count
 from ..decoder.api import check_decoder, check_practical, node_budget, prepare
-from ..workers import Workers
 from .checkpoint import Checkpoint
 from .penalty import Comparison, curve_of
 from .results import Curve, ErrorRates

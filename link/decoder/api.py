@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cubeshape.golden.arrays import Array
-from cubeshape.golden.errors import InputError, require
-from cubeshape.golden.progress import Progress
+from cubeshape.support.arrays import Array
+from cubeshape.support.errors import InputError, require
+from cubeshape.support.progress import Progress
+from cubeshape.support.workers import core_count
 
-from ..workers import core_count
 from . import cache
 from .white import round_carriers
 

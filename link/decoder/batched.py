@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubeshape.golden.arrays import Array
+from cubeshape.support.arrays import Array
 
 from .jit import LANES, inlined, kernel, subtract_lanes
 

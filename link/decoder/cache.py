@@ -3,8 +3,8 @@
 import hashlib
 from pathlib import Path
 
-from cubeshape.golden.errors import InputError
-from cubeshape.golden.files import cache_dir
+from cubeshape.support.errors import InputError
+from cubeshape.support.files import cache_dir
 
 
 def folder() -> Path | None:

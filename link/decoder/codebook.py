@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubeshape.golden.arrays import Array
-from cubeshape.golden.datapath import Datapath, Op
+from cubeshape.golden.ir.datapath import Datapath, Op
+from cubeshape.support.arrays import Array
 
 from .jit import kernel
 

@@ -9,7 +9,7 @@ which is an ellipsoid. The weights change its size, and never the answer.
 
 import numpy as np
 
-from cubeshape.golden.arrays import Array
+from cubeshape.support.arrays import Array
 
 from .codebook import Codebook
 

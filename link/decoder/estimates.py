@@ -2,7 +2,7 @@
 
 import math
 
-from cubeshape.golden.arrays import Array
+from cubeshape.support.arrays import Array
 
 from .depth_first import Tree
 from .jit import kernel

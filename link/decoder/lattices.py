@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from cubeshape.golden.arrays import Array
+from cubeshape.support.arrays import Array
 
 from .codebook import Codebook, compile_flag
 from .white import coordinates

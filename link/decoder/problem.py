@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubeshape.golden.arrays import Array
+from cubeshape.support.arrays import Array
 
 from .codebook import Codebook
 from .depth_first import Tree, new_tree

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from cubeshape.golden.arrays import Array
+from cubeshape.support.arrays import Array
 
 from .depth_first import Tree, plant, walk
 from .jit import as_flag, as_index, kernel

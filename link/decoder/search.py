@@ -6,7 +6,7 @@ MMSE metric itself. For `ml` it bounds the codewords that could win: see ellipso
 
 import math
 
-from cubeshape.golden.arrays import Array
+from cubeshape.support.arrays import Array
 
 from .batched import Forest, sow, sweep, trace
 from .codebook import Codebook, headroom, is_valid

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cubeshape.golden.arrays import Array
+from cubeshape.support.arrays import Array
 
 if TYPE_CHECKING:
     from cubeshape.golden import Design

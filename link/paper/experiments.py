@@ -7,8 +7,8 @@ from functools import partial
 from itertools import product
 from typing import NamedTuple
 
-from cubeshape.golden.files import cache_dir
-from cubeshape.golden.progress import Progress, silent
+from cubeshape.support.files import cache_dir
+from cubeshape.support.progress import Progress, silent
 
 from ..cep import Curve, Point, error_rates
 from ..papr.batch import Candidate, Request, evaluate_all

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from cubeshape.golden.files import MARK, PathLike, check_replaceable, is_marked, write_file
+from cubeshape.support.files import MARK, PathLike, check_replaceable, is_marked, write_file
 
 from .. import plots
 from .experiments import Results

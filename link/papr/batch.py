@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from cubeshape.golden import Design
-from cubeshape.golden.errors import ToolError
-from cubeshape.golden.progress import Progress, silent
+from cubeshape.support.errors import ToolError
+from cubeshape.support.progress import Progress, silent
+from cubeshape.support.workers import Lost, Workers
 
-from ..workers import Lost, Workers
 from .measurement import Measurement, measure
 from .pulse import Pulse
 

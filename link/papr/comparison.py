@@ -4,11 +4,11 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from cubeshape.golden.errors import require
-from cubeshape.golden.progress import Progress, silent
 from cubeshape.golden.stats import CCDF_LEVEL
+from cubeshape.support.errors import require
+from cubeshape.support.progress import Progress, silent
+from cubeshape.support.workers import Workers
 
-from ..workers import Workers
 from .measurement import Measurement, measure_on, plan
 from .pulse import Pulse
 

@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from cubeshape.golden.arrays import Array
-from cubeshape.golden.errors import require
 from cubeshape.golden.stats import CCDF_LEVEL, decibels
+from cubeshape.support.arrays import Array
+from cubeshape.support.errors import require
 
 BIN_DB = 0.001
 # Powers are in squared LSBs. The top leaves 16 dB for a filter above a 16-bit word's corner.

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cubeshape.golden.arrays import Array
-from cubeshape.golden.files import PathLike
 from cubeshape.golden.stats import CCDF_LEVEL, decibels
+from cubeshape.support.arrays import Array
+from cubeshape.support.files import PathLike
 
 from .. import plots
 from .comparison import Entry

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cubeshape.golden.arrays import Array
-from cubeshape.golden.errors import ToolError, require
 from cubeshape.golden.options import whole
-from cubeshape.golden.progress import Progress, silent
 from cubeshape.golden.stats import CCDF_LEVEL
+from cubeshape.support.arrays import Array
+from cubeshape.support.errors import ToolError, require
+from cubeshape.support.progress import Progress, silent
+from cubeshape.support.workers import Lost, Workers
 
 from ..channel import from_words
-from ..workers import Lost, Workers
 from .distribution import Ccdf, Histogram
 from .pulse import Pulse
 from .tally import PART_SAMPLES, Part, antennas, random_codewords, tally, unit

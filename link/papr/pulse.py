@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from cubeshape.golden.arrays import Array
-from cubeshape.golden.errors import require
+from cubeshape.support.arrays import Array
+from cubeshape.support.errors import require
 
 MAX_OVERSAMPLING = 32
 

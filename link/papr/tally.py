@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cubeshape.golden.arrays import Array
+from cubeshape.support.arrays import Array
 
 from .distribution import Histogram
 from .pulse import Pulse

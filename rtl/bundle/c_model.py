@@ -5,8 +5,8 @@ import re
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping
 
-from cubeshape.golden.beats import ROLES
-from cubeshape.golden.datapath import Datapath, Node, Op
+from cubeshape.golden.ir.datapath import Datapath, Node, Op
+from cubeshape.golden.roles import ROLES
 
 from .manifest import Bundle
 from .render import render

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from cubeshape.golden import Design, InputError
-from cubeshape.golden.beats import ROLES
-from cubeshape.golden.files import MARK, PathLike, decode_text, read_bytes
+from cubeshape.golden.roles import ROLES
+from cubeshape.support.files import MARK, PathLike, decode_text, read_bytes
 
 from .. import Options
 

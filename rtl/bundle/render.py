@@ -5,13 +5,10 @@ from typing import Any
 
 import jinja2
 
-from cubeshape.golden.beats import ROLES, SIDEBAND, layout
-from cubeshape.golden.files import MARK
+from cubeshape.golden.roles import ROLES, SIDEBAND, layout, role_named
+from cubeshape.support.files import MARK
 
 from .manifest import Bundle
-
-# What the C model and its DPI wrapper call the function of each module.
-VERBS = {"shaper": "shape", "unshaper": "unshape", "tx": "transmit"}
 
 
 @functools.cache
@@ -40,8 +37,8 @@ def render(template: str, bundle: Bundle, **values: Any) -> str:
             "input": beat_in,
             "output": beat_out,
             "side": SIDEBAND[role],
-            "verb": VERBS[role],
-            "beats": design.layers if role == "tx" else 1,  # that are answered together
+            "verb": role_named(role).verb,
+            "beats": role_named(role).beats_together(design),  # that are answered together
         }
     return (
         environment(__package__)

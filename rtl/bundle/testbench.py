@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cubeshape.golden.beats import ROLES, SIDEBAND, layout, respond
+from cubeshape.golden.roles import ROLES, SIDEBAND, layout, respond
 from cubeshape.golden.stimulus import stimulus
 
 from .manifest import Bundle

@@ -1,8 +1,8 @@
 """Puts the parts of a bundle together and writes them, all or none."""
 
 from cubeshape.golden import Design
-from cubeshape.golden.beats import ROLES
-from cubeshape.golden.files import PathLike, write_tree
+from cubeshape.golden.roles import ROLES
+from cubeshape.support.files import PathLike, write_tree
 
 from .. import Options, build
 from .manifest import Bundle, describe, manifest_text

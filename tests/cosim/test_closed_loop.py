@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import binomtest
 
 from cubeshape.cosim.closed_loop import ClosedLoop, sign_test
-from cubeshape.golden.beats import layout, respond
+from cubeshape.golden.roles import layout, respond
 
 
 def words(design, role, fields, damage=lambda out: out):

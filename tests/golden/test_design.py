@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.linalg import hadamard
 
 from cubeshape.golden import Design, InputError, reference
-from cubeshape.golden.labels import QAM_SIZES
+from cubeshape.golden.shapers.labels import QAM_SIZES
 
 SHAPERS = [("none", "square"), *itertools.product(("plus", "hnf", "snf"), ("square", "round"))]
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cubeshape.golden import Design, peak
-from cubeshape.golden.progress import silent
+from cubeshape.support.progress import silent
 
 # PAPR in dB at 1e-4 that the default search must reach: 4x4 and 5x5, each at 64 and 256-QAM.
 TARGETS = {

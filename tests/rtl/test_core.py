@@ -10,11 +10,12 @@ import pytest
 from amaranth.back import verilog
 
 from cubeshape.cosim import Settings, Sources, verify_module
-from cubeshape.cosim.tools import find_icarus, find_verilator, run
+from cubeshape.cosim.simulators.tools import find_icarus, find_verilator
 from cubeshape.golden import InputError
-from cubeshape.golden.beats import ROLES
+from cubeshape.golden.roles import ROLES
 from cubeshape.rtl import Options, build, estimate, yowasp
 from cubeshape.rtl.component import Shaper, Transmitter, Unshaper
+from cubeshape.support.processes import run
 
 CASES = [
     (("perfect4", 64, "plus"), Options()),

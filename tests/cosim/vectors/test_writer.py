@@ -5,7 +5,7 @@ import pytest
 
 from cubeshape.cosim.vectors import FORMATS, check_capture, write_vectors
 from cubeshape.golden import InputError
-from cubeshape.golden.beats import ROLES
+from cubeshape.golden.roles import ROLES
 
 
 @pytest.mark.parametrize(("code", "qam"), [("perfect4", 64), ("perfect5", 64), ("golden", 4), ("golden", 16)])

@@ -12,8 +12,8 @@ import scipy.sparse
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cubeshape.golden.errors import InputError
 from cubeshape.golden.formats import read_matrix
+from cubeshape.support.errors import InputError
 
 G = np.array([[1 + 0.5j, -0.25 - 3j, 7], [2j, 1e-5, 0], [4, 5, 6]])
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from cubeshape.golden.errors import InputError
 from cubeshape.golden.formats import read_matrix
+from cubeshape.support.errors import InputError
 
 
 def test_the_public_files(reference_dir):

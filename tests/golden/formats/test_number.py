@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cubeshape.golden.errors import InputError
 from cubeshape.golden.formats import parse_number
+from cubeshape.support.errors import InputError
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from cubeshape.golden.errors import InputError
 from cubeshape.golden.formats import read_matrix
+from cubeshape.support.errors import InputError
 
 REAL = [[1.5, -2], [3, 0.25]]
 COMPLEX = [[1 + 0.5j, -0.25 - 3j], [2j, 1e-5]]

@@ -2,7 +2,7 @@ import numba
 import numpy as np
 import pytest
 
-from cubeshape.golden.datapath import Datapath, Node, Op
+from cubeshape.golden.ir.datapath import Datapath, Node, Op
 from cubeshape.link.decoder.codebook import compile_flag, headroom, is_valid
 from cubeshape.link.decoder.lattices import lattice_of
 

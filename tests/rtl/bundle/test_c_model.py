@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from cubeshape.golden import Design
-from cubeshape.golden.beats import ROLES
+from cubeshape.golden.roles import ROLES
 from cubeshape.golden.stimulus import stimulus
 from cubeshape.rtl import Options
 from cubeshape.rtl.bundle.c_model import c_model_files

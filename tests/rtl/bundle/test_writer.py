@@ -9,10 +9,11 @@ from xml.etree import ElementTree
 
 import pytest
 
-from cubeshape.cosim.tools import find_verilator, run
+from cubeshape.cosim.simulators.tools import find_verilator
 from cubeshape.golden import InputError
 from cubeshape.rtl import Options
 from cubeshape.rtl.bundle import load_bundle, write_bundle
+from cubeshape.support.processes import run
 
 ICARUS, VERILATOR, DPI, C_MODEL, FUSESOC = range(5)
 

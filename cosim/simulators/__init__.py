@@ -1,0 +1,1 @@
+"""Finding the simulators, and compiling the user's sources for them."""

@@ -1,0 +1,22 @@
+"""Keeping the waveform of a failure."""
+
+import shutil
+import tempfile
+from pathlib import Path
+
+from cubeshape.support.files import MARK, PathLike, cache_dir, check_replaceable, replacing
+
+from .tools import evict
+
+
+def keep(vcd: Path, folder: PathLike | None, name: str, force: bool = False) -> Path:
+    """Copy `vcd` to the file `name` in `folder`, or in a new folder of the cache, and return its path."""
+    if folder is None:
+        evict(cache_dir("waves"))
+        folder = tempfile.mkdtemp(prefix="", dir=cache_dir("waves"))
+    target = Path(folder, name)
+    check_replaceable(target, force=force)
+    with replacing(target) as copy, vcd.open("rb") as original:
+        copy.write(f"$comment {MARK} $end\n".encode())
+        shutil.copyfileobj(original, copy)
+    return target

@@ -1,0 +1,1 @@
+"""The datapath: a graph of integer operations with proven ranges, and its evaluator."""

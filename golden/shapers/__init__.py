@@ -1,0 +1,1 @@
+"""The shaping methods, each written once as a datapath."""

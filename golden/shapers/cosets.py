@@ -1,0 +1,184 @@
+"""HNF and SNF shaping: bits index a coset of Q Z^M, and a small member of that coset is sent."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from cubeshape.support.arrays import Matrix, is_square
+from cubeshape.support.errors import InputError, require
+
+from ..ir.division import CHUNK_BITS, chunks, floor_div
+from ..ir.graph import Graph, Value, dot, join, product
+from .box import Box
+from .hexagon import Hexagon
+from .labels import halves
+from .lifting import lanes
+from .modulus import Modulus
+from .normal_forms import determinant, hermite, identity, invariant_factors, inverse, multiply, transpose
+
+if TYPE_CHECKING:
+    from ..design import Design
+
+
+@dataclass(frozen=True)
+class Cosets:
+    """With `rails`, Q is n x n and serves I and Q alike; otherwise it is 2n x 2n.
+
+    Cosets are indexed through the Hermite form or, given the U of Q = U D V as `smith`, through the
+    Smith form. The member that is sent lies in the `box`, or in the `hexagon` if there is one.
+    """
+
+    qam: int
+    rails: bool
+    modulus: Modulus
+    box: Box | None = None
+    hexagon: Hexagon | None = None
+    smith: Matrix | None = None
+
+    @property
+    def separable(self) -> bool:
+        return self.rails
+
+    @property
+    def index_bits(self) -> int:
+        return len(self.modulus.matrix) * (self.qam.bit_length() // 2)
+
+    @cached_property
+    def triangle(self) -> Matrix:
+        return hermite(self.modulus.matrix)
+
+    @cached_property
+    def radices(self) -> tuple[int, ...]:
+        if self.smith:
+            return invariant_factors(self.modulus.matrix)
+        return tuple(row[k] for k, row in enumerate(self.triangle))
+
+    @cached_property
+    def chunk_leaders(self) -> Matrix:
+        """The coset leader that one unit of each chunk of each digit stands for."""
+        leaders, top = [], (1 << self.index_bits) - 1
+        for radix, unit in zip(
+            self.radices, transpose(self.smith or identity(len(self.radices))), strict=True
+        ):
+            places = range(0, min(top, radix - 1).bit_length(), CHUNK_BITS)
+            leaders += [tuple(v << place for v in unit) for place in places]
+            top //= radix
+        return tuple(leaders)
+
+    def check(self, n: int, qam: int) -> None:
+        size = n if self.rails else 2 * n
+        require(self.qam == qam, "its cosets are for another QAM size")
+        self.modulus.check(size, 1 << self.index_bits)
+        if self.smith is not None:
+            require(is_square(self.smith, size) and abs(determinant(self.smith)) == 1, "U is not unimodular")
+            rows = zip(multiply(inverse(self.smith)[0], self.modulus.matrix), self.radices, strict=True)
+            require(all(v % radix == 0 for row, radix in rows for v in row), "U is not of Q's Smith form")
+        require(bool(self.box) != bool(self.hexagon), "it needs either a box or a hexagon")
+        if self.box:
+            self.box.check(size)
+        if self.hexagon:
+            require(not self.rails, "a hexagon needs both rails")
+            self.hexagon.check(self.modulus, self.chunk_leaders)
+
+    def shape(self, g: Graph, symbols: Sequence[Value]) -> list[Value]:
+        bits = (self.qam.bit_length() - 1) >> self.rails
+        parts = halves(g, symbols, self.qam) if self.rails else [symbols]
+        points = []
+        for part, lane, (_, names) in zip(parts, self._lanes, lanes([*symbols] * 2, self.rails), strict=True):
+            index = g.sum(join(part, bits), f"index{lane}")
+            digits = self._digits(g, index, lane)
+            pieces = [
+                chunk for k, digit in enumerate(digits) for chunk in chunks(g, digit, f"digit{k}{lane}")
+            ]
+            if self.hexagon:
+                points += self.hexagon.reduce(g, self.modulus, self.chunk_leaders, pieces, names)
+            elif self.box:
+                whole = index if self.radices.count(1) == len(self.radices) - 1 else None
+                points += self.box.reduce(g, self.modulus, self.chunk_leaders, pieces, whole, names)
+            g.tighten([index])
+        return points
+
+    def unshape(self, g: Graph, points: Sequence[Value]) -> tuple[list[Value], list[Value]]:
+        n, bits = len(points) // 2, (self.qam.bit_length() - 1) >> self.rails
+        fields, flags = [], []
+        for (point, names), lane in zip(lanes(points, self.rails), self._lanes, strict=True):
+            weights = [math.prod(self.radices[:k]) for k in range(len(point))]
+            index = g.sum(dot(weights, self._digits_of(g, point, lane)), f"index{lane}")
+            flags.append(g.negative((1 << self.index_bits) - 1 - index, f"unused_coset{lane}"))
+            stem = "bits" if self.rails else "symbol"
+            fields.append(g.fields(index, bits, [f"{stem}{k}{lane}" for k in range(n)]))
+            if self.box:
+                flags += self.box.outside(g, self.modulus, point, names)
+        symbols = [join(parts, bits) for parts in zip(*fields, strict=True)]
+        if self.hexagon:  # which member of a coset is sent is known only by shaping again
+            for k, (sent, given) in enumerate(zip(self.shape(g, symbols), points, strict=True)):
+                flags += g.outside(g.sum(sent - given, f"miss{k}"), 0, 0, f"miss{k}")
+        return symbols, flags
+
+    @property
+    def _lanes(self) -> tuple[str, ...]:
+        return ("_i", "_q") if self.rails else ("",)
+
+    def _digits(self, g: Graph, index: Value, lane: str) -> list[Value]:
+        """Mixed radix, the first digit the least significant."""
+        digits, top = [], (1 << self.index_bits) - 1
+        for k, radix in enumerate(self.radices):
+            name = f"digit{k}{lane}"
+            if radix == 1:
+                digit, rest = Value(), index
+            elif top < radix:
+                digit, rest = index, Value()
+            elif radix.bit_count() == 1:
+                digit = g.wrap(index, 0, radix - 1, name)
+                rest = g.floor(index, radix.bit_length() - 1, f"{name}_rest", frac=0)
+            else:
+                rest = floor_div(
+                    g, join(chunks(g, index, f"{name}_in"), CHUNK_BITS), radix, f"{name}_quotient"
+                )
+                rest = g.wrap(rest, 0, top // radix, f"{name}_rest")
+                digit = g.sum(index - rest * radix, name, within=(0, radix - 1))
+            digits.append(digit)
+            index, top = rest, top // radix
+        return digits
+
+    def _digits_of(self, g: Graph, point: list[Value], lane: str) -> list[Value]:
+        """The digits of a point's coset: from the top down for Hermite, all at once for Smith."""
+        x = product(inverse(self.smith)[0], point) if self.smith else point
+        digits = []
+        for k, radix in enumerate(self.radices):
+            below = [0 if self.smith or i <= k else row[k] for i, row in enumerate(self.triangle)]
+            value = x[k]
+            if not any(below):  # only the remainder is used, so the coefficients can shrink
+                reduced = {node: (c + radix // 2) % radix - radix // 2 for node, c in value.terms.items()}
+                value = Value({node: c for node, c in reduced.items() if c}, value.const)
+            quotient = floor_div(g, value, radix, f"quotient{k}{lane}")
+            digits.append(g.sum(value - quotient * radix, f"digit{k}{lane}", within=(0, radix - 1)))
+            x = [v - quotient * c for v, c in zip(x, below, strict=True)]
+        return digits
+
+
+def operation_counts(design: "Design") -> dict[str, int]:
+    """Integer multiplications per layer, as the paper counts them: the entries other than 0 and +-1."""
+    shaper = design.shaper
+    if not isinstance(shaper, Cosets):
+        raise InputError(
+            f"operation counts are for hnf and snf, not {design.method}; use Datapath.operations"
+        )
+
+    def products(matrix: Matrix) -> int:
+        return (1 + shaper.rails) * sum(abs(v) > 1 for row in matrix for v in row)
+
+    indexing = products(shaper.smith) if shaper.smith else 0
+    reduction = products(shaper.modulus.adjugate) + products(shaper.modulus.matrix)
+    decoding = inverse(shaper.smith)[0] if shaper.smith else shaper.triangle
+    return {
+        "indexing": indexing,
+        "reduction": reduction,
+        "encode": indexing + reduction,
+        "decode": products(decoding),
+        "largest_entry_bits": max(
+            abs(v) for row in (*decoding, *(shaper.smith or ())) for v in row
+        ).bit_length(),
+    }

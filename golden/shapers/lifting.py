@@ -1,0 +1,114 @@
+"""PLUS shaping: labels, then integer lifting steps. Without steps it is the unshaped code."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cubeshape.support.arrays import Array, Matrix, is_square
+from cubeshape.support.errors import require
+
+from ..ir.graph import Graph, Value, dot, product
+from .labels import Labels
+from .normal_forms import determinant, identity, inverse
+
+MAX_STEPS = 1024
+MAX_FRAC = 48
+
+
+def lanes(coordinates: Sequence[Value], rails: bool) -> Iterator[tuple[list[Value], list[str]]]:
+    """The vectors that are shaped apart, with a suffix to name each coordinate by."""
+    n = len(coordinates) // 2
+    names = [f"{k}_{part}" for part in "iq" for k in range(n)]
+    size = n if rails else 2 * n
+    for start in range(0, 2 * n, size):
+        yield list(coordinates[start : start + size]), names[start : start + size]
+
+
+@dataclass(frozen=True)
+class Step:
+    """x[target] += floor(coeffs . x / 2**frac + 1/2). It is invertible because coeffs[target] is 0."""
+
+    target: int
+    frac: int
+    coeffs: tuple[int, ...]
+
+    @property
+    def rounds(self) -> bool:
+        return any(c % (1 << self.frac) for c in self.coeffs)
+
+
+@dataclass(frozen=True)
+class Lifting:
+    """point = after @ steps(before @ label), with `before` and `after` unimodular.
+
+    With `rails` the matrices are n x n and serve I and Q alike; otherwise they are 2n x 2n.
+    """
+
+    labels: Labels
+    rails: bool
+    before: Matrix
+    steps: tuple[Step, ...]
+    after: Matrix
+
+    @classmethod
+    def unshaped(cls, labels: Labels, n: int) -> "Lifting":
+        return cls(labels, True, identity(n), (), identity(n))
+
+    @property
+    def separable(self) -> bool:
+        return self.rails and self.labels.table is None
+
+    def check(self, n: int, qam: int) -> None:
+        self.labels.check(qam)
+        size = n if self.rails else 2 * n
+        for matrix in (self.before, self.after):
+            require(
+                is_square(matrix, size) and abs(determinant(matrix)) == 1, "a permutation is not invertible"
+            )
+        require(len(self.steps) <= MAX_STEPS, f"it has over {MAX_STEPS} lifting steps")
+        for step in self.steps:
+            require(
+                len(step.coeffs) == size and 0 <= step.target < size and step.coeffs[step.target] == 0,
+                "a lifting step is not invertible",
+            )
+            require(0 <= step.frac <= MAX_FRAC, "a lifting step's precision is out of range")
+
+    def shape(self, g: Graph, symbols: Sequence[Value]) -> list[Value]:
+        points = []
+        for levels, names in lanes(self.labels.map(g, symbols), self.rails):
+            x = product(self.before, levels)
+            for k, step in enumerate(self.steps):
+                name = f"lift{k}_x{names[step.target]}"
+                total = dot(step.coeffs, x) + x[step.target] * (1 << step.frac)
+                x[step.target] = g.sum(g.round(total, step.frac, name), name)
+            points += [
+                g.sum(v, f"point{name}") for v, name in zip(product(self.after, x), names, strict=True)
+            ]
+            g.tighten(levels)
+        return points
+
+    def unshape(self, g: Graph, points: Sequence[Value]) -> tuple[list[Value], list[Value]]:
+        levels = []
+        for lane, names in lanes(points, self.rails):
+            x = product(inverse(self.after)[0], lane)
+            for k, step in reversed(list(enumerate(self.steps))):
+                name = f"unlift{k}_x{names[step.target]}"
+                # -floor(v + 1/2) = floor(-v + 1/2 - ulp), so this is one sum as well.
+                total = x[step.target] * (1 << step.frac) - dot(step.coeffs, x) + ((1 << step.frac) - 1) // 2
+                x[step.target] = g.sum(g.floor(total, step.frac, name), name)
+            levels += [
+                g.sum(v, f"label{p}") for v, p in zip(product(inverse(self.before)[0], x), names, strict=True)
+            ]
+        return self.labels.demap(g, levels)
+
+    def linear_model(self) -> tuple[Array, Array]:
+        """(M, W) on all 2n coordinates, with point = M label + W e and every rounding error |e| <= 1/2."""
+        size = len(self.before)
+        state = np.hstack([np.array(self.before, float), np.zeros((size, len(self.steps)))])
+        for k, step in enumerate(self.steps):
+            state[step.target] += np.array(step.coeffs, float) @ state / 2**step.frac
+            state[step.target, size + k] = step.rounds
+        state = np.array(self.after, float) @ state
+        copies = np.eye(2 if self.rails else 1)
+        return np.kron(copies, state[:, :size]), np.kron(copies, state[:, size:])

@@ -1,0 +1,1 @@
+"""The Amaranth parts from which the cores are put together."""

@@ -1,0 +1,1 @@
+"""The printer from Amaranth to readable Verilog-2005."""
