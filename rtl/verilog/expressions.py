@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import TypeAlias
 
-from amaranth.hdl import Const, Signal, Value
+from amaranth.hdl import Const, ResetSignal, Signal, Value
 from amaranth.hdl._ast import Concat, Operator, Part, Slice, SwitchValue
 
 # A signal, or None, with a first bit, or a constant, and a width.
@@ -16,7 +16,8 @@ _Run: TypeAlias = tuple[Signal | None, int, int]
 class Expressions:
     """Prints values, and remembers the tables and the bits of each signal that they read."""
 
-    def __init__(self, names: Mapping[int, str]) -> None:
+    def __init__(self, names: Mapping[int, str], reset: str) -> None:
+        self.reset = reset  # the expression that is 1 in reset
         self.read: dict[int, int] = defaultdict(int)  # masks, by the signal's id
         self.tables: list[str] = []
         self._names = names
@@ -71,6 +72,8 @@ class Expressions:
         terms = [self._term(operand, size) for operand in operands]
         if operator in ("==", "!=", "<"):
             return f" {operator} ".join(terms)
+        if operator == "~" and terms[0].startswith("~"):
+            return terms[0][1:]
         return {"~": "~", "r&": "&", "r|": "|"}[operator] + terms[0]
 
     def _entry(self, value: Part, width: int, owner: str) -> str:
@@ -91,6 +94,8 @@ class Expressions:
         """Bits of a value, least significant first: runs of wires, and the text of anything else."""
         if isinstance(value, Signal):
             yield value, start, width
+        elif isinstance(value, ResetSignal):
+            yield self.reset
         elif isinstance(value, Const):
             yield None, (value.value >> start) % (1 << width), width
         elif isinstance(value, Slice):

@@ -16,6 +16,18 @@ from ..gateware.sections import Sections
 from .expressions import Expressions
 
 _COLUMNS = 110
+_AXIS_PORT = re.compile(r"(\w*axis\w*)_(t(?:data|valid|ready|last|user|keep|strb|id|dest))")
+_TIMESCALE = (
+    "// This module has no delays, but most tools want a timescale on every module or on none.",
+    "// Define CUBESHAPE_NO_TIMESCALE if yours have none. With Verilator, either way is clean as it is.",
+    "/* verilator lint_save */",
+    "/* verilator lint_off TIMESCALEMOD */",
+    "`ifndef VERILATOR",
+    "`ifndef CUBESHAPE_NO_TIMESCALE",
+    "`timescale 1ns / 1ps",
+    "`endif",
+    "`endif",
+)
 _ABOUT_TABLES = (
     "// Tables, from the last entry down to entry 0; a negative entry is in two's complement.",
     "// The spare bit at the bottom keeps synthesis from taking a table for a memory.",
@@ -23,10 +35,16 @@ _ABOUT_TABLES = (
 
 
 def module_text(
-    name: str, fragment: Fragment, sections: Sections, ports: Mapping[str, Signal], header: Sequence[str]
+    name: str,
+    fragment: Fragment,
+    sections: Sections,
+    ports: Mapping[str, Signal],
+    header: Sequence[str],
+    *,
+    reset_active_low: bool = False,
 ) -> str:
-    """`ports` are AXI4-Stream signals; clk and rst are added."""
-    printer = _Printer(fragment, sections, ports)
+    """`ports` are AXI4-Stream signals or plain ones; clk and rst, or rst_n, are added."""
+    printer = _Printer(fragment, sections, ports, reset_active_low)
     body = [line for part, label, _ in fragment.subfragments for line in printer.section(part, label)]
     tables = printer.expressions.tables
     if tables:
@@ -34,7 +52,7 @@ def module_text(
     lines = [
         *(f"// {line}".rstrip() for line in header),
         "",
-        "`timescale 1ns / 1ps",
+        *_TIMESCALE,
         "`default_nettype none",
         "",
         f"module {name} (",
@@ -44,6 +62,7 @@ def module_text(
         "endmodule",
         "",
         "`default_nettype wire",
+        "/* verilator lint_restore */",
     ]
     return "\n".join(lines) + "\n"
 
@@ -77,8 +96,12 @@ def _enabled(statement: Assign) -> tuple[Value | None, Value]:
 
 
 class _Printer:
-    def __init__(self, fragment: Fragment, sections: Sections, ports: Mapping[str, Signal]) -> None:
-        self.expressions = Expressions({id(signal): name for name, signal in ports.items()})
+    def __init__(
+        self, fragment: Fragment, sections: Sections, ports: Mapping[str, Signal], reset_active_low: bool
+    ) -> None:
+        names = {id(signal): name for name, signal in ports.items()}
+        self.expressions = Expressions(names, "~rst_n" if reset_active_low else "rst")
+        self._reset, self._polarity = ("rst_n", "LOW") if reset_active_low else ("rst", "HIGH")
         self._sections, self._ports = sections, ports
         self._drivers: dict[int, tuple[Signal, str]] = {
             id(_target(statement)): (_target(statement), domain)
@@ -90,16 +113,19 @@ class _Printer:
 
     def port_list(self) -> Iterator[str]:
         """With the attributes from which Vivado's block designs infer the interfaces."""
+        streams = {name: match for name in self._ports if (match := _AXIS_PORT.fullmatch(name))}
+        buses = ":".join(dict.fromkeys(match[1] for match in streams.values()))
         yield '(* X_INTERFACE_INFO = "xilinx.com:signal:clock:1.0 clk CLK",'
-        yield '   X_INTERFACE_PARAMETER = "ASSOCIATED_BUSIF s_axis:m_axis, ASSOCIATED_RESET rst" *)'
+        yield f'   X_INTERFACE_PARAMETER = "ASSOCIATED_BUSIF {buses}, ASSOCIATED_RESET {self._reset}" *)'
         yield "input wire clk,"
-        yield '(* X_INTERFACE_INFO = "xilinx.com:signal:reset:1.0 rst RST",'
-        yield '   X_INTERFACE_PARAMETER = "POLARITY ACTIVE_HIGH" *)'
-        yield "input wire rst,"
+        yield f'(* X_INTERFACE_INFO = "xilinx.com:signal:reset:1.0 {self._reset} RST",'
+        yield f'   X_INTERFACE_PARAMETER = "POLARITY ACTIVE_{self._polarity}" *)'
+        yield f"input wire {self._reset},"
         for k, (name, signal) in enumerate(self._ports.items(), 1):
-            bus, role = name.rsplit("_", 1)
             kind = {"comb": "output wire", "sync": "output reg"}.get(self._domain(signal), "input wire")
-            yield f'(* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 {bus} {role.upper()}" *)'
+            if name in streams:
+                bus, role = streams[name].groups()
+                yield f'(* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 {bus} {role.upper()}" *)'
             yield f"{kind} {_range(signal)}{name}{',' if k < len(self._ports) else ''}"
 
     def section(self, part: Fragment, label: str) -> Iterator[str]:
@@ -169,7 +195,7 @@ class _Printer:
             signals = {id(_target(s)): _target(s) for s in statements}.values()
             values = [(self.expressions.name(s), f"{len(s)}'d{s.init}") for s in signals]
             yield from (f"initial {name} = {value};" for name, value in values)
-            body += _conditional("rst", [f"{name} <= {value};" for name, value in values])
+            body += _conditional(self.expressions.reset, [f"{name} <= {value};" for name, value in values])
         yield from ("always @(posedge clk) begin", *(f"    {line}" for line in body), "end")
 
 
