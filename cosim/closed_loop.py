@@ -23,7 +23,7 @@ _NEGLIGIBLE_DB = -10
 
 @dataclass(frozen=True, kw_only=True)
 class LoopReport:
-    """Counts are of codewords, except the bit errors."""
+    """Counts are of codewords, except the bit errors. It is true only if the loop passed."""
 
     codewords: int
     receivers: int
@@ -37,6 +37,9 @@ class LoopReport:
     different_decisions: int
     stopped_searches: int
     mismatch: Mismatch | None
+
+    def __bool__(self) -> bool:
+        return self.mismatch is None
 
     def __str__(self) -> str:
         return (

@@ -38,4 +38,5 @@ class Record:
     bins: Counter[str] = field(default_factory=Counter)
     captured: list[int] = field(default_factory=list)  # the closed loop's output words
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     mismatch: Mismatch | None = None

@@ -41,6 +41,10 @@ class SweepResult:
     beats: int  # output beats that agreed with the model
     seconds: float  # without the build
     mismatches: tuple[Mismatch, ...]
+    notes: tuple[str, ...] = ()
+
+    def __bool__(self) -> bool:
+        return self.passed
 
     @property
     def passed(self) -> bool:
