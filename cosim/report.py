@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from cubeshape.support.tables import table
+
 from .coverage import Bins
 from .mismatch import Mismatch
 
@@ -144,7 +146,7 @@ class Report:
         return "\n".join(
             [
                 f"{self.design} in {self.simulator}, seed {self.seed}",
-                *_aligned([_COLUMNS, *map(_row, self.modules)]),
+                table(_COLUMNS, map(_row, self.modules)),
                 *([] if self.closed_loop is None else [str(self.closed_loop)]),
                 *(sweep.summary for sweep in self.sweeps),
                 *(f"note: {note}" for note in self.notes),
@@ -169,19 +171,13 @@ class Report:
         }
 
 
-def _row(module: ModuleReport) -> Sequence[str]:
+def _row(module: ModuleReport) -> Sequence[object]:
     return (
         module.module,
         "pass" if module.passed else "FAIL",
-        str(len(module.scenarios)),
-        str(module.beats),
-        "-" if module.latency is None else str(module.latency),
+        len(module.scenarios),
+        module.beats,
+        "-" if module.latency is None else module.latency,
         "-" if module.beats_per_clock is None else f"{module.beats_per_clock:.3g}",
-        str(module.bins),
+        module.bins,
     )
-
-
-def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    """The first column to the left, and the others to the right."""
-    first, *others = (max(map(len, column)) for column in zip(*rows, strict=True))
-    return ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], others)]) for row in rows]
