@@ -4,11 +4,11 @@ import argparse
 import dataclasses
 from pathlib import Path
 
-from .common import Outcome, add_force, table
+from .common import Outcome, add_force, table, whole_number
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("design", type=Path, help="a design file from `cubeshape design`")
+    parser.add_argument("design", type=Path, help="a design file from `cubeshape design`, or a bundle")
     parser.add_argument(
         "-o", "--output", type=Path, default=Path("ip"), metavar="FOLDER", help="where to write (default ip)"
     )
@@ -28,6 +28,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="axis",
         help="axis has back-pressure (default); valid has no tready, for a path that never stalls",
     )
+    ports = parser.add_argument_group("ports")
+    ports.add_argument("--reset-active-low", action="store_true", help="the port rst_n in place of rst")
+    ports.add_argument(
+        "--input-tlast",
+        action="store_true",
+        help="add s_axis_tlast: the transmitter drops and flags a short codeword; other cores pass it on",
+    )
+    ports.add_argument(
+        "--tuser-bits",
+        type=whole_number(0, 64),
+        default=0,
+        metavar="N",
+        help="add s_axis_tuser of N bits, which come out on m_axis_tuser (default 0)",
+    )
+    ports.add_argument(
+        "--msb-align", action="store_true", help="DAC words at the top of their 16-bit fields, zeros below"
+    )
+    ports.add_argument("--zero-idle", action="store_true", help="m_axis_tdata is 0 while tvalid is low")
+    ports.add_argument(
+        "--interval",
+        type=whole_number(1, 1024),
+        default=1,
+        metavar="N",
+        help="with --handshake valid: inputs come at least N clocks apart, and so do the time slots",
+    )
     add_force(parser)
 
 
@@ -37,7 +62,7 @@ def run(args: argparse.Namespace) -> Outcome:
     from cubeshape.rtl import Options
     from cubeshape.rtl.bundle import write_bundle
 
-    options = Options(name=args.name, dsp=args.dsp, pipeline=args.pipeline, handshake=args.handshake)
+    options = Options(**{field.name: getattr(args, field.name) for field in dataclasses.fields(Options)})
     design = Design.load(args.design)
     bundle = write_bundle(design, args.output, options, force=args.force)
     modules = {}

@@ -19,7 +19,11 @@ _LUTS = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("bundle", type=Path, help="a folder from `cubeshape generate`")
+    parser.add_argument(
+        "bundle",
+        type=Path,
+        help="a folder from `cubeshape generate`, or a design file for the default options",
+    )
     parser.add_argument(
         "--target",
         choices=tuple(_LUTS),
@@ -36,13 +40,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    from cubeshape.rtl.bundle import load_bundle
+    from cubeshape.rtl.bundle import open_bundle
     from cubeshape.rtl.synthesis import synthesise
 
-    bundle = load_bundle(args.bundle)
-    payload = bundle.design.n * bundle.design.symbol_bits
     modules: dict[str, dict[str, Any]] = {}
-    with progress_bar() as progress:
+    with open_bundle(args.bundle) as bundle, progress_bar() as progress:
+        payload = bundle.design.n * bundle.design.symbol_bits
         for role in dict.fromkeys(args.role or ROLES):
             module = bundle.modules[role]
             figures = synthesise(

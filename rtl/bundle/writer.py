@@ -1,11 +1,17 @@
 """Puts the parts of a bundle together and writes them, all or none."""
 
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
 from cubeshape.golden import Design
 from cubeshape.golden.roles import ROLES
+from cubeshape.support.errors import require
 from cubeshape.support.files import PathLike, write_tree
 
 from .. import Options, build
-from .manifest import Bundle, describe, manifest_text
+from .manifest import Bundle, describe, load_bundle, manifest_text
 
 _DEFAULT = Options()
 _TARGET_MHZ = {"deep": 200, "shallow": 100}
@@ -19,9 +25,14 @@ def write_bundle(
     rtl_only: bool = False,
     force: bool = False,
 ) -> Bundle:
-    """Write the bundle of a design. Only `force` replaces a file that is not ours, or was edited.
+    """Write the bundle of a design: all of its files, or none.
 
-    `rtl_only` writes just what `verify`, `prove` and `synth` read, in about half the time.
+    Args:
+        design: The design to generate.
+        folder: Where to write. The files of an earlier bundle there are replaced.
+        options: How the cores are built.
+        rtl_only: Write just what `verify`, `prove` and `synth` read, in about half the time.
+        force: Also replace files that cubeshape did not write, or that were edited.
     """
     cores = {role: build(design, role, options) for role in ROLES}
     bundle = describe(folder, design, options, {role: core.latency for role, core in cores.items()})
@@ -32,6 +43,23 @@ def write_bundle(
     }
     write_tree(folder, files if rtl_only else files | _companions(bundle), force=force)
     return bundle
+
+
+@contextmanager
+def open_bundle(path: PathLike) -> Iterator[Bundle]:
+    """A bundle, whose files last until the `with` block ends.
+
+    Args:
+        path: A bundle's folder, or a design file. The cores of a design file are generated with the
+            default options, in a temporary folder.
+    """
+    if Path(path).is_dir():
+        yield load_bundle(path)
+        return
+    require(Path(path).exists(), f"{path} does not exist; give a design file or a bundle's folder")
+    design = Design.load(path)
+    with tempfile.TemporaryDirectory(prefix="cubeshape-") as folder:
+        yield write_bundle(design, folder, rtl_only=True)
 
 
 def _companions(bundle: Bundle) -> dict[str, str]:

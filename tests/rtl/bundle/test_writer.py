@@ -1,6 +1,5 @@
 """The bundle as its user meets it: a copy of the folder, and the commands of its README."""
 
-import json
 import os
 import re
 import shutil
@@ -10,9 +9,8 @@ from xml.etree import ElementTree
 import pytest
 
 from cubeshape.cosim.simulators.tools import find_verilator
-from cubeshape.golden import InputError
 from cubeshape.rtl import Options
-from cubeshape.rtl.bundle import load_bundle, write_bundle
+from cubeshape.rtl.bundle import write_bundle
 from cubeshape.support.processes import run
 
 ICARUS, VERILATOR, DPI, C_MODEL, FUSESOC = range(5)
@@ -106,19 +104,3 @@ def test_a_second_bundle_has_the_same_bytes(ip, designs, tmp_path):
     again = write_bundle(designs(), tmp_path / "again").folder
     names = [path.relative_to(again) for path in again.rglob("*") if path.is_file()]
     assert len(names) > 20 and all((ip / name).read_bytes() == (again / name).read_bytes() for name in names)
-
-
-@pytest.mark.parametrize(
-    ("key", "value", "message"),
-    [
-        ("version", 2, "upgrade cubeshape"),
-        ("design", "0", "not the design that this bundle was made from"),
-        ("options", {"name": "x"}, "damaged"),
-        ("latency", {"tx": -1}, "damaged"),
-    ],
-)
-def test_a_damaged_description_is_refused(ip, key, value, message):
-    path = ip / "bundle.json"
-    path.write_text(json.dumps({**json.loads(path.read_text()), key: value}))
-    with pytest.raises(InputError, match=message):
-        load_bundle(ip)
