@@ -14,6 +14,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
@@ -21,8 +22,10 @@ import numpy as np
 from fpylll import GSO, LLL, Enumeration, EnumerationError, IntegerMatrix
 
 from cubeshape.golden import Design
+from cubeshape.golden.slots import slot_sources
 from cubeshape.link.channel import rayleigh
-from cubeshape.link.decoder import decode
+from cubeshape.link.decoder import Decisions, decode
+from cubeshape.support.arrays import Array
 
 # code, QAM, decoder, an SNR near an error rate of 1e-2, words
 CASES = [
@@ -34,18 +37,28 @@ CASES = [
 ]
 
 
-def real_problems(design, gains, received):
+def real_problems(design: Design, gains: Array, received: Array) -> tuple[Array, Array]:
     """Bases (N, coordinate, sample) and targets for coordinates about the centre, from the definition."""
     n = design.n
     words = np.zeros((n, n, 2, n, n), complex)
-    for layer, r in np.ndindex(n, n):
-        row = design.generator[r] * (design.gamma if r + layer >= n else 1)
-        words[layer, :, :, (r + layer) % n, r] = np.outer(row, [1, 1j])
+    layer_at, wrapped = slot_sources(n, n)
+    for slot, antenna in np.ndindex(n, n):
+        row = design.generator[antenna] * (design.gamma if wrapped[slot, antenna] else 1)
+        words[layer_at[slot, antenna], :, :, slot, antenna] = np.outer(row, [1, 1j])
     bases = np.einsum("jta,wra->wjtr", words.reshape(-1, n, n), gains).reshape(len(gains), 2 * n * n, -1)
     return np.ascontiguousarray(bases).view(float), received.reshape(len(gains), -1).view(float)
 
 
-def itpp(program, bases, targets, side, noise_power, setting, timeout):
+def itpp(
+    program: Path,
+    bases: Array,
+    targets: Array,
+    side: int,
+    noise_power: float,
+    setting: tuple[float, float],
+    timeout: float,
+) -> tuple[float, Array | None]:
+    """IT++'s seconds and answers, which are None if it ran out of time."""
     count, columns, rows = bases.shape
     radius, growth = setting
     head = [count, rows, columns, side, radius * np.sqrt(columns * noise_power / 2), growth]
@@ -60,7 +73,7 @@ def itpp(program, bases, targets, side, noise_power, setting, timeout):
     return output[0], np.rint(output[1:]).reshape(count, -1) - side // 2
 
 
-def fplll(bases, targets, side, noise_power, delta):
+def fplll(bases: Array, targets: Array, side: int, noise_power: float, delta: float) -> tuple[float, Array]:
     """LLL and one enumeration from the Babai point, in doubles: much faster than CVP.closest_vector."""
     count, m, _ = bases.shape
     prior = np.sqrt(noise_power / ((side**2 - 1) / 6)) * np.eye(m)
@@ -87,7 +100,10 @@ def fplll(bases, targets, side, noise_power, delta):
     return seconds, np.array(answers).reshape(count, m)
 
 
-def compare(program, code, qam, decoder, snr_db, count, timeout):
+def compare(
+    program: Path, code: str, qam: int, decoder: str, snr_db: float, count: int, timeout: float
+) -> bool:
+    """Print one row, and return whether we gave the peer's answers in at most half its time."""
     design = Design.create(code, qam, "none")
     symbols = np.random.default_rng(1).integers(qam, size=(count, design.n, design.n))
     channel = rayleigh(design, count, snr_db)
@@ -95,19 +111,21 @@ def compare(program, code, qam, decoder, snr_db, count, timeout):
     bases, targets = real_problems(design, channel.gains, received)
     side, noise = round(qam**0.5), channel.noise_power
 
-    def ours(part):
+    def ours(part: slice) -> tuple[float, Decisions]:
         start = time.process_time()
         decided = decode(design, received[part], channel.gains[part], noise, decoder=decoder, threads=1)
         return time.process_time() - start, decided
 
-    def peer(part, setting, timeout):
+    def peer(part: slice, setting: Any, timeout: float) -> tuple[float, Array | None]:
         if decoder == "ml":
             return itpp(program, bases[part], targets[part], side, noise, setting, timeout)
         return fplll(bases[part], targets[part], side, noise, setting)
 
     first = slice(count // 10)
     ours(first)  # loads the compiled search
-    settings = [(0.6, 1.2), (1.0, 1.2), (1.3, 1.5), (100, 2)] if decoder == "ml" else [0.5, 0.75, 0.99]
+    settings: list[Any] = (
+        [(0.6, 1.2), (1.0, 1.2), (1.3, 1.5), (100, 2)] if decoder == "ml" else [0.5, 0.75, 0.99]
+    )
     best = min(settings, key=lambda setting: peer(first, setting, timeout / 20)[0])
     our_time = peer_time = np.inf
     for _ in range(3):  # the least of three, unless one is long
@@ -129,7 +147,7 @@ def compare(program, code, qam, decoder, snr_db, count, timeout):
     return differ == 0 and peer_time >= 2 * our_time
 
 
-def main():
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--scale", type=float, default=1, help="a factor on the number of words")
     parser.add_argument("--timeout", type=float, default=120, help="seconds for IT++ on one case")
@@ -142,7 +160,8 @@ def main():
         print("code      QAM decoder    dB  words     CEP  ours us   peer us   ratio differ")
         cases = [case for case in CASES if args.only in "{}-{}-{}".format(*case)]
         passed = [
-            compare(program, *case, max(int(words * args.scale), 10), args.timeout) for *case, words in cases
+            compare(program, code, qam, decoder, snr_db, max(int(words * args.scale), 10), args.timeout)
+            for code, qam, decoder, snr_db, words in cases
         ]
     return 0 if all(passed) else 1
 

@@ -9,18 +9,20 @@ fast as N log N.
 import math
 import sys
 import time
+from collections.abc import Callable
 
 import numpy as np
 
 from cubeshape.cli.common import table
 from cubeshape.golden import Design
+from cubeshape.support.arrays import Array
 
 SIZES = (64, 256, 1024, 4096)
 METHODS = ("plus", "block")
 SAMPLES = 1 << 20
 
 
-def seconds_per_row(function, rows):
+def seconds_per_row(function: Callable[[Array], object], rows: Array) -> float:
     times = []
     for _ in range(3):
         start = time.process_time()
@@ -29,7 +31,7 @@ def seconds_per_row(function, rows):
     return min(times) / len(rows)
 
 
-def main():
+def main() -> int:
     times = {}
     for n in SIZES:
         symbols = np.random.default_rng(1).integers(64, size=(SAMPLES // n, n))

@@ -17,16 +17,17 @@ DESIGN = Path(__file__).parents[1] / "tests" / "designs" / "perfect5-64-plus-squ
 MEGABYTE = 1e6 if sys.platform == "darwin" else 1e6 / 1024  # in the units of ru_maxrss
 
 
-def measure(layers, filtered):
+def measure(layers: str, filtered: bool) -> tuple[float, float]:
+    """The command's peak memory in MB, and its CPU seconds."""
     options = ["--layers", layers, "--workers", "1", "--no-baseline", *([] if filtered else ["--no-filter"])]
-    command = [sys.executable, "-m", "cubeshape.cli", "papr", DESIGN, *options]
+    command = [sys.executable, "-m", "cubeshape.cli", "papr", str(DESIGN), *options]
     _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
     if status:
         sys.exit(f"cubeshape papr failed at {layers} layers")
     return usage.ru_maxrss / MEGABYTE, usage.ru_utime + usage.ru_stime
 
 
-def main():
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--filter", action="store_true", help="with the pulse filter, which is much slower")
     args = parser.parse_args()

@@ -26,14 +26,24 @@ SNR_RANGE_DB = (-50, 200)
 
 @dataclass(frozen=True)
 class Channel:
-    """One draw of gains and noise for each codeword."""
+    """One draw of gains and noise for each of N codewords.
 
-    gains: Array | None  # (N, receiver, antenna); None where each antenna has a wire of its own
-    noise: Array  # (N, time, receiver)
-    noise_power: float  # E|noise|^2
+    Attributes:
+        gains: Complex (N, receiver, antenna). None means no fading: each antenna has a receiver of its own.
+        noise: Complex (N, time, receiver).
+        noise_power: E|noise|^2.
+    """
+
+    gains: Array | None
+    noise: Array
+    noise_power: float
 
     def receive(self, codewords: Array) -> Array:
-        """Complex (N, time, antenna) -> (N, time, receiver)."""
+        """Pass codewords through the channel, and return complex (N, time, receiver).
+
+        Args:
+            codewords: Complex (N, time, antenna), as from `Design.codeword` or `from_words`.
+        """
         faded = codewords if self.gains is None else codewords @ self.gains.swapaxes(1, 2)
         received: Array = faded + self.noise
         return received
@@ -47,10 +57,15 @@ def rayleigh(
     receivers: int | None = None,
     seed: int | Sequence[int] = 1,
 ) -> Channel:
-    """Independent CN(0, 1) gains, constant over a codeword. An infinite SNR gives no noise.
+    """Draw a fading channel: independent CN(0, 1) gains, constant over a codeword.
 
-    One seed gives the same gains, and the same noise up to its scale, for every SNR and for
-    every design of the same size.
+    Args:
+        design: Gives the number of antennas and the signal's power.
+        count: How many codewords.
+        snr_db: The SNR at each receive antenna. `math.inf` gives no noise.
+        receivers: Receive antennas. The default is as many as transmit.
+        seed: One seed gives the same gains, and the same noise up to its scale, for every SNR and for
+            every design of the same size.
     """
     receivers = receiver_count(design, receivers)
     fading, noise = np.random.default_rng(seed).spawn(2)
@@ -63,22 +78,40 @@ def rayleigh(
 
 
 def awgn(design: "Design", count: int, snr_db: float, *, seed: int | Sequence[int] = 1) -> Channel:
-    """White noise on each antenna's own samples, without fading."""
+    """Draw a channel without fading, which adds white noise to each antenna's samples.
+
+    Args:
+        design: Gives the number of antennas and the signal's power.
+        count: How many codewords.
+        snr_db: The SNR of each sample. `math.inf` gives no noise.
+        seed: Of the noise.
+    """
     power = _noise_power(design, snr_db)
     noise = _gaussian(np.random.default_rng(seed), count, design.layers, design.n)
     return Channel(None, math.sqrt(power) * noise, power)
 
 
 def from_words(design: "Design", words: Array) -> Array:
-    """DAC words (..., 2) as the complex signal that they stand for."""
+    """Turn DAC words into the complex signal that they stand for.
+
+    Args:
+        design: Gives the DAC's scale.
+        words: Integers (..., 2), I then Q, as from `Design.transmit`.
+    """
     signal: Array = (words[..., 0] + 1j * words[..., 1]) / design.scale
     return signal
 
 
 def sphere_bound(design: "Design", snr_db: float, *, receivers: int | None = None) -> float:
-    """How often the noise leaves a ball as large as a cell of the MMSE lattice, over 2,000 channels.
+    """Estimate the `lattice` decoder's codeword error rate in Rayleigh fading, from below, without decoding.
 
-    It estimates the `lattice` decoder's codeword error rate in Rayleigh fading, from below.
+    The estimate is how often the noise leaves a ball with the volume of one cell of the MMSE lattice,
+    averaged over 2,000 channels.
+
+    Args:
+        design: The transmitter.
+        snr_db: The SNR at each receive antenna.
+        receivers: Receive antennas. The default is as many as transmit.
     """
     from scipy.special import gammaincc
 
@@ -90,7 +123,13 @@ def sphere_bound(design: "Design", snr_db: float, *, receivers: int | None = Non
 
 
 def threshold_snr_db(design: "Design", *, receivers: int | None = None, outage: float = 0.02) -> float:
-    """The SNR at which `sphere_bound` falls to `outage`: where a sweep should begin."""
+    """Find the SNR at which `sphere_bound` falls to a given error rate: a good start for a sweep.
+
+    Args:
+        design: The transmitter.
+        receivers: Receive antennas. The default is as many as transmit.
+        outage: The error rate.
+    """
     lo, hi = map(float, SNR_RANGE_DB)
     while hi - lo > 0.05:
         middle = (lo + hi) / 2
@@ -100,7 +139,7 @@ def threshold_snr_db(design: "Design", *, receivers: int | None = None, outage: 
 
 @lru_cache(maxsize=16)
 def _eigenvalues(antennas: int, receivers: int) -> Array:
-    """Of H^H H."""
+    """The eigenvalues of H^H H, for 2,000 random channels H."""
     singular = np.linalg.svd(_gaussian(np.random.default_rng(0), 2000, receivers, antennas), compute_uv=False)
     return np.pad(singular**2, ((0, 0), (0, max(antennas - receivers, 0))))
 

@@ -48,18 +48,33 @@ _STYLE: dict[str, Any] = {
 
 
 def colour(index: int) -> str:
+    """Give the colour of a curve.
+
+    Args:
+        index: The curve's number, from 0. The colours repeat after the last of `COLOURS`.
+    """
     return COLOURS[index % len(COLOURS)]
 
 
 def plain(text: str) -> str:
-    """A user's text as a short label: never read as mathematics, nor hidden by a leading underscore."""
+    """Make a user's text safe as a label, and shorten it.
+
+    Args:
+        text: Any text. Matplotlib would read `$` as mathematics, and hide a label that starts with `_`.
+    """
     text = text if len(text) <= _LABEL else f"...{text[3 - _LABEL :]}"
     shown = "".join(c if c.isprintable() else "?" for c in text).replace("$", r"\$")
     return f"\N{HAIR SPACE}{shown}" if shown.startswith("_") else shown
 
 
 def render(draw: Draw, kind: str = "png", *, size: tuple[float, float] = SIZE) -> bytes:
-    """The png, svg or pdf of an empty figure that `draw` fills. The user's own settings play no part."""
+    """Draw a figure in the common style, and return the file's bytes. Matplotlib's settings play no part.
+
+    Args:
+        draw: Called with an empty figure, which it fills.
+        kind: "png", "svg" or "pdf".
+        size: Width and height in inches.
+    """
     from matplotlib import rcsetup, style
     from matplotlib.figure import Figure
 
@@ -74,13 +89,25 @@ def render(draw: Draw, kind: str = "png", *, size: tuple[float, float] = SIZE) -
 
 
 def check_path(path: PathLike, *, force: bool = False) -> None:
-    """Refuse what `save` would refuse. Call it before long work."""
+    """Refuse a path that `save` would refuse. Call it before long work.
+
+    Args:
+        path: The figure's file.
+        force: Allow a file that cubeshape did not write to be replaced.
+    """
     require(_kind(path) in _METADATA, f"cannot tell the format of {path}; end the name in .png, .svg or .pdf")
     check_replaceable(path, force=force)
 
 
 def save(draw: Draw, path: PathLike, *, size: tuple[float, float] = SIZE, force: bool = False) -> None:
-    """`render` into a file, in the format that its name gives."""
+    """Draw a figure in the common style, and write it.
+
+    Args:
+        draw: Called with an empty figure, which it fills.
+        path: The file. Its suffix, .png, .svg or .pdf, gives the format.
+        size: Width and height in inches.
+        force: Replace a file even if cubeshape did not write it.
+    """
     check_path(path, force=force)
     write_file(path, render(draw, _kind(path), size=size), force=force)
 
@@ -90,7 +117,10 @@ def _kind(path: PathLike) -> str:
 
 
 class _MarkedPdf(io.BytesIO):
-    """A PDF's metadata comes last, so the mark goes after its first line, before any offset is taken."""
+    """Puts our mark near the top of a PDF, where it is looked for; the PDF's own metadata comes last.
+
+    The mark is a comment after the first line. It is written at once, so that later offsets allow for it.
+    """
 
     def write(self, data: Any, /) -> int:
         first = self.tell() == 0

@@ -19,7 +19,15 @@ _CHUNK = 1 << 15
 
 
 def capacity(transmitters: int, receivers: int, snr_db: float) -> float:
-    """E log2 det(I + SNR / m H H^H), without a PAPR constraint: an integral over one eigenvalue's density."""
+    """Give the ergodic capacity without a PAPR limit, E log2 det(I + SNR / m H H^H).
+
+    It is computed as an integral over the density of one eigenvalue.
+
+    Args:
+        transmitters: Transmit antennas, m.
+        receivers: Receive antennas, n.
+        snr_db: The SNR at each receive antenna.
+    """
     from scipy.special import eval_genlaguerre, gammaln
 
     few, many = _sizes(transmitters, receivers)
@@ -33,7 +41,16 @@ def capacity(transmitters: int, receivers: int, snr_db: float) -> float:
 
 
 def capacity_bound(transmitters: int, receivers: int, snr_db: float, rho: float | Sequence[float]) -> float:
-    """Lemma 1's lower bound, with one `rho` or one for each antenna. It is negative at a low SNR."""
+    """Give a lower bound on the capacity under a PAPR limit (the paper's Lemma 1).
+
+    The bound is negative at a low SNR.
+
+    Args:
+        transmitters: Transmit antennas, m.
+        receivers: Receive antennas, n.
+        snr_db: The SNR at each receive antenna.
+        rho: The PAPR limit as a ratio, or one for each transmit antenna.
+    """
     return capacity(transmitters, receivers, snr_db) + _loss(transmitters, rho)
 
 
@@ -47,9 +64,19 @@ def outage(
     draws: int = 10**6,
     seed: int = 1,
 ) -> Array:
-    """The share of random channels whose log2 det(I + SNR / m H H^H) + sum(k) is below `rate`.
+    """Estimate how often a random channel cannot carry a rate.
 
-    With a finite `rho` that bounds the outage probability from above. `snr_db` and `rate` broadcast.
+    That is the share of channels whose log2 det(I + SNR / m H H^H), less the loss of Lemma 1, is below the
+    rate. With a finite `rho` it bounds the outage probability from above.
+
+    Args:
+        transmitters: Transmit antennas, m.
+        receivers: Receive antennas, n.
+        snr_db: One SNR or an array. It is broadcast against `rate`.
+        rate: One rate or an array, in bits per channel use.
+        rho: The PAPR limit as a ratio, or one for each transmit antenna.
+        draws: How many channels.
+        seed: Of the channels.
     """
     few, many = _sizes(transmitters, receivers)
     require(1 <= draws <= MAX_DRAWS, f"{draws} draws is out of range; give 1 to {MAX_DRAWS:.0e}")
@@ -71,7 +98,15 @@ def outage(
 
 
 def diversity(transmitters: int, receivers: int, multiplexing: ArrayLike) -> Array:
-    """d*(r), the lines through (k, (m - k)(n - k)). It is the same for every rho above 1."""
+    """Give the best diversity d*(r), which is the same under every PAPR limit above 1.
+
+    It is the straight lines through the points (k, (m - k)(n - k)).
+
+    Args:
+        transmitters: Transmit antennas, m.
+        receivers: Receive antennas, n.
+        multiplexing: The multiplexing gain r, or an array of them.
+    """
     few, many = _sizes(transmitters, receivers)
     gains, corners = np.asarray(multiplexing, float), np.arange(few + 1)
     require(np.all(gains >= 0), "a multiplexing gain is negative or not a number; give 0 or more")
@@ -79,9 +114,15 @@ def diversity(transmitters: int, receivers: int, multiplexing: ArrayLike) -> Arr
 
 
 def slope(snr_db: ArrayLike, errors: ArrayLike, trials: ArrayLike) -> tuple[float, float] | None:
-    """Decades of error rate per decade of SNR, and the standard error of that fit.
+    """Fit the diversity of a measured curve: decades of error rate for each decade of SNR.
 
-    None unless two SNRs have errors.
+    Args:
+        snr_db: The SNRs.
+        errors: The errors counted at each.
+        trials: The trials at each.
+
+    Returns:
+        The slope and its standard error, or None unless two SNRs have errors.
     """
     snrs, wrong, total = np.broadcast_arrays(*(np.asarray(v, float) for v in (snr_db, errors, trials)))
     seen = wrong > 0

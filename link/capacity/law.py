@@ -15,10 +15,14 @@ _UNTRUNCATED = 50  # beyond this rate, exp(-rate) is lost in rounding
 
 @dataclass(frozen=True)
 class MaxEntropy:
-    """Uniform phase, and amplitude density a r exp(-b r^2 / 2) up to sqrt(rho * power).
+    """The complex signal of most entropy under a PAPR limit. Entropies are in nats.
 
-    `rho` is a ratio, not dB. Above 2 the law is a truncated Gaussian, at 2 a uniform disc, and below 2
-    it crowds towards the rim. `math.inf` gives the Gaussian. Entropies are in nats.
+    Its phase is uniform, and its amplitude has the density a r exp(-b r^2 / 2) up to sqrt(rho * power).
+
+    Attributes:
+        rho: The PAPR limit, as a ratio and not in dB. Above 2 the law is a truncated Gaussian, at 2 a uniform
+            disc, and below 2 it crowds towards the rim. `math.inf` gives the Gaussian.
+        power: The average power.
     """
 
     rho: float
@@ -39,7 +43,7 @@ class MaxEntropy:
 
     @property
     def a(self) -> float:
-        """It underflows to 0 below a rho of about 1.0014; nothing else here goes through it."""
+        """The density's factor. It underflows to 0 below a rho of about 1.0014, so no method here uses it."""
         if self._gaussian:
             return self.b
         return 2 * math.exp(min(self.c / 2, 0)) / (self.rho * self._area) / self.power
@@ -62,6 +66,11 @@ class MaxEntropy:
         return math.sqrt(self.rho) * math.sqrt(self.power)
 
     def pdf(self, amplitude: ArrayLike) -> Array:
+        """Give the density of the amplitude.
+
+        Args:
+            amplitude: One amplitude or an array.
+        """
         r = np.asarray(amplitude, float)
         inside = np.clip(r, 0, self.peak)
         if self._gaussian:
@@ -72,7 +81,12 @@ class MaxEntropy:
         return np.where(r == inside, density, 0.0)
 
     def sample(self, size: int | tuple[int, ...], seed: int | np.random.Generator = 1) -> Array:
-        """Complex samples, by inverting the distribution function."""
+        """Draw complex samples.
+
+        Args:
+            size: Their number, or the shape of the array.
+            seed: A seed or a generator.
+        """
         rng = np.random.default_rng(seed)
         uniform, rate = rng.random(size), self._rate
         if self._gaussian:

@@ -26,9 +26,17 @@ _MAX_CARRIERS = 16  # for a search; white noise needs none
 
 @dataclass(frozen=True)
 class Decisions:
-    points: Array  # (N, layer, n, 2) lattice coordinates
-    nodes: Array  # (N,) visited by each search
-    stopped: Array  # (N,) True where the point is the best that was found, but not proved the best
+    """The decoder's answers for N received words.
+
+    Attributes:
+        points: (N, layer, n, 2) lattice coordinates. `Design.unshape` turns them into symbols.
+        nodes: (N,) nodes that each search visited.
+        stopped: (N,) True where the budget ran out: the point is the best that was found, but is not proved.
+    """
+
+    points: Array
+    nodes: Array
+    stopped: Array
 
 
 def decode(
@@ -43,9 +51,15 @@ def decode(
 ) -> Decisions:
     """Decide each codeword X from received = X @ gains.T + noise, in the units of `Design.codeword`.
 
-    `received` is complex (N, time, receiver), `gains` is (N, receiver, antenna) or None for white
-    noise alone, and `noise_power` is E|noise|^2. `lattice` minimises the MMSE metric over the
-    whole lattice; `ml` minimises the distance over the codebook. `threads` defaults to all cores.
+    Args:
+        design: The design that sent the codewords.
+        received: Complex (N, time, receiver).
+        gains: Complex (N, receiver, antenna), or None for white noise alone.
+        noise_power: E|noise|^2.
+        decoder: "lattice" minimises the MMSE metric over the whole lattice. "ml" minimises the distance over
+            the codebook.
+        max_nodes: The budget of each search. The default is `MAX_NODES`.
+        threads: How many to decode on. The default is one for each core.
     """
     check_decoder(design, decoder, fading=gains is not None)
     budget = node_budget(max_nodes)
@@ -75,7 +89,16 @@ def decode(
 
 
 def closest_point(basis: ArrayLike, target: ArrayLike, *, max_nodes: int | None = None) -> tuple[Array, bool]:
-    """The integers z that bring z @ basis closest to a real `target`, and whether the search was stopped."""
+    """Find the point of a real lattice that is closest to a target.
+
+    Args:
+        basis: Independent real vectors, as rows.
+        target: A real vector as long as a row.
+        max_nodes: The budget of the search. The default is `MAX_NODES`.
+
+    Returns:
+        The integers z that bring z @ basis closest to `target`, and whether the budget ran out first.
+    """
     basis, target = _finite(basis, "the basis", float, 2), _finite(target, "the target", float, 1)
     require(
         1 <= len(basis) <= MAX_DIMENSIONS and basis.shape[1] == len(target),
@@ -90,7 +113,7 @@ def closest_point(basis: ArrayLike, target: ArrayLike, *, max_nodes: int | None 
 
 
 def prepare(design: "Design", decoder: str, progress: Progress, *, fading: bool) -> None:
-    """Compile the search if it is needed and new: once and in the open, rather than in every worker."""
+    """Compile the search now, with a message, so that the workers do not each compile it in silence."""
     if (fading or not _rounds(design, decoder)) and cache.is_empty():
         progress("compiling the decoder (first run only, about 20 s)", 0, 1)
         closest_point([[1]], [0])

@@ -8,7 +8,10 @@ from cubeshape.support.files import cache_dir
 
 
 def folder() -> Path | None:
-    """Named after all the sources, since Numba notices changes to a function's own file only."""
+    """The cache folder, or None if none can be written.
+
+    Its name is a hash of all the decoder's sources, because Numba would miss a change in a callee's file.
+    """
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     try:
         return cache_dir("decoder") / hashlib.sha256(sources).hexdigest()[:16]

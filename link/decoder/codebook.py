@@ -1,6 +1,6 @@
-"""Whether a lattice point is a codeword, inside the search: the unshaper's datapath, interpreted."""
+"""Tells the search whether a lattice point is a codeword, by interpreting the unshaper's datapath."""
 
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 import numpy as np
 
@@ -9,8 +9,7 @@ from cubeshape.support.arrays import Array
 
 from .jit import kernel
 
-_OPS = (Op.INPUT, Op.SUM, Op.SHIFT, Op.WRAP, Op.TABLE, Op.NEGATIVE, Op.SELECT)
-_INPUT, _SUM, _SHIFT, _WRAP, _TABLE, _NEGATIVE, _SELECT = range(len(_OPS))
+_INPUT, _SUM, _SHIFT, _WRAP, _TABLE, _NEGATIVE, _SELECT = range(7)
 
 
 class Codebook(NamedTuple):
@@ -23,7 +22,7 @@ class Codebook(NamedTuple):
     lo: Array
     hi: Array
     bits: float  # log2 of the number of layers
-    example: Array  # one of them
+    example: Array  # a layer that is in the codebook
     program: Array  # see `compile_flag`; it may be empty
     operands: Array
     rejected: Array  # layers known not to be in the codebook
@@ -44,12 +43,33 @@ def compile_flag(path: Datapath) -> tuple[Array, Array] | None:
         start = len(operands)
         args = node.args * len(node.coeffs) if node.op is Op.TABLE else node.args
         operands += zip(args, map(_wrapped, node.coeffs or (0,) * len(args)), strict=True)
-        program.append((_OPS.index(node.op), _wrapped(node.const), node.signed, start, len(operands)))
+        program.append((_opcode(node.op), _wrapped(node.const), node.signed, start, len(operands)))
     return np.array(program, np.int64), np.array(operands, np.int64).reshape(-1, 2)
 
 
+def _opcode(op: Op) -> int:
+    """The number by which `is_valid` knows an operation. A new one needs a branch there too."""
+    match op:
+        case Op.INPUT:
+            return _INPUT
+        case Op.SUM:
+            return _SUM
+        case Op.SHIFT:
+            return _SHIFT
+        case Op.WRAP:
+            return _WRAP
+        case Op.TABLE:
+            return _TABLE
+        case Op.NEGATIVE:
+            return _NEGATIVE
+        case Op.SELECT:
+            return _SELECT
+        case _:
+            assert_never(op)
+
+
 def _wrapped(value: int) -> int:
-    """A sum that fits 64 bits is right modulo 2**64, whatever its terms."""
+    """The value modulo 2**64. That is safe: if a sum fits 64 bits, overflows among its terms cancel."""
     return (value + 2**63) % 2**64 - 2**63
 
 

@@ -1,4 +1,4 @@
-"""The weights that give `ml` the least to search.
+"""Chooses the weights that make the region which `ml` must search as small as possible.
 
 For any weights w >= 0, a codeword nearer than the best so far satisfies
 
@@ -17,7 +17,9 @@ _STEPS = 16
 
 
 def typical_share(book: Codebook, unresolved: float) -> float:
-    """A share of the MMSE weight that suits most channels, if this part of the antennas is unresolved.
+    """The fraction of the MMSE weight that suits most channels.
+
+    `unresolved` is 1 - receivers / transmitters: the part of the signal that the channel cannot separate.
 
     A weight shrinks the ellipsoid where the channel is weak, and widens it by the room between
     the mean power and the ceiling.

@@ -25,7 +25,7 @@ def sphere_cost(basis: Array, balls: Array, radius: float) -> float:
 
 @kernel
 def box_cost(basis: Array, tree: Tree, balls: Array, radius: float, bits: float, counts: Array) -> float:
-    """The same within the tree's ranges, where each pause ends a layer of at most 2**bits points."""
+    """Nodes in a search within the tree's ranges. Each pause ends a layer of at most 2**bits points."""
     m, nodes, layer = len(basis) - 1, 0.0, 0.0
     counts[m] = 0.0
     for k in range(m - 1, -1, -1):
@@ -53,7 +53,11 @@ def beam(basis: Array, balls: Array, width: float, bounds: Array) -> None:
 
 @kernel
 def covers(bounds: Array, radius: float, lead: float) -> bool:
-    """Whether a path within `radius` stays inside `bounds` if it runs at most `lead` ahead of even pace."""
+    """Whether the beam `bounds` holds the paths to all points within the squared `radius`.
+
+    A typical path gains distance evenly from level to level. Only paths that are at most `lead` * `radius`
+    ahead of that count, so a `lead` of 1 asks for a proof, and a small one for a likelihood.
+    """
     m, inside = len(bounds), True
     for k in range(m):
         inside &= bounds[k] >= radius * min(1.0, (m - k) / m + lead)

@@ -1,4 +1,4 @@
-"""A design as the search sees it: the codeword of each coordinate, and the codebook."""
+"""A design in the form that the search needs: what each coordinate adds to a codeword, and the codebook."""
 
 import math
 from functools import lru_cache
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from cubeshape.golden.slots import slot_sources
 from cubeshape.support.arrays import Array
 
 from .codebook import Codebook, compile_flag
@@ -36,13 +37,15 @@ def lattice_of(design: "Design", bounded: bool) -> Lattice:
     response = design.generator @ pairs
     centre = coordinates(design.centre, design.tau).ravel()
     code = np.zeros((layers, 2 * n, layers, n), complex)
-    for layer, antenna in np.ndindex(layers, n):
-        turn = design.gamma if design.gamma is not None and antenna + layer >= n else 1
-        code[layer, :, (antenna + layer) % layers, antenna] = response[antenna] * turn
+    layer_at, wrapped = slot_sources(n, layers)
+    for slot, antenna in np.ndindex(layers, n):
+        factor = design.gamma if wrapped[slot, antenna] else 1
+        code[layer_at[slot, antenna], :, slot, antenna] = response[antenna] * factor
     flat = code.reshape(-1, layers, n)
     flat = np.concatenate([flat, [np.tensordot(np.tile(centre, layers), flat, 1)]])
 
-    # Without shaping the points are white. With it, the antennas' signals are.
+    # The search needs values that are uncorrelated and of equal power. Without shaping, the points'
+    # coordinates are such values. With shaping, the antennas' signals are.
     if design.method == "none":
         labels = design.shape(np.repeat(np.arange(design.qam)[:, None], n, axis=1))
         power = np.abs(labels @ [1, design.tau] - design.centre) ** 2
@@ -67,7 +70,8 @@ def lattice_of(design: "Design", bounded: bool) -> Lattice:
         bits=float(n * design.symbol_bits),
         example=design.shape(np.zeros((1, n), int)).ravel().astype(float),
     )
-    if math.prod(node.hi - node.lo + 1 for node in outputs) == design.inputs:  # the ranges say everything
+    if math.prod(node.hi - node.lo + 1 for node in outputs) == design.inputs:
+        # Every point within the ranges is in the codebook, so no further test is needed.
         return Lattice(flat, book)
     tables = compile_flag(design.datapath("unshaper"))
     if tables is None:
@@ -76,7 +80,10 @@ def lattice_of(design: "Design", bounded: bool) -> Lattice:
 
 
 def _rail_ceilings(design: "Design", book: Codebook) -> Array | None:
-    """A ceiling for I and one for Q, where they separate: a square is tighter than its disc."""
+    """The greatest power of each I and each Q, or None if the two do not separate.
+
+    These limits describe a square. One limit on I and Q together would describe the larger disc around it.
+    """
     side = math.isqrt(design.qam)
     if not design.rails or book.whiten[::2, 1::2].any() or book.whiten[1::2, ::2].any():
         return None

@@ -12,7 +12,7 @@ from .depth_first import Tree, new_tree
 from .estimates import unit_balls
 from .jit import inlined
 
-# A least regularisation, against the basis's mean power: it keeps a singular channel in range.
+# The smallest weight, as a share of the basis's mean power. It keeps a singular channel from overflowing.
 _FLOOR = 1e-20
 
 
@@ -20,9 +20,9 @@ class Work(NamedTuple):
     """One thread's memory."""
 
     vectors: Array  # the lattice's basis and the target, as rows
-    natural: Array  # those made triangular, still a vector for each coordinate...
-    order: Array  # ...in this order
-    basis: Array  # those reduced
+    natural: Array  # `vectors` made triangular; each is still the vector of one coordinate
+    order: Array  # the coordinate of each row of `natural`
+    basis: Array  # `natural` after lattice reduction
     transform: Array
     bounds: Array
     balls: Array

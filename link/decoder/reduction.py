@@ -23,7 +23,7 @@ def triangulate(vectors: Array, basis: Array, order: Array, norms: Array, group:
     for k in range(m):
         pick, least = k, math.inf
         for i in range(k, (k // group + 1) * group):
-            # Lengths come in equal pairs. Rounding errors would choose between them at random.
+            # I and Q vectors are equally long. The margin keeps rounding errors from choosing between them.
             if norms[order[i]] < least:
                 pick, least = i, norms[order[i]] * (1 - 1e-9)
         order[k], order[pick] = order[pick], order[k]

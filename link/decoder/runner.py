@@ -1,4 +1,4 @@
-"""Runs the compiled search: on threads, and in short calls so that Ctrl-C is heard."""
+"""Runs the compiled search: on threads, and in short calls so that Ctrl-C takes effect."""
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _FIRST_BUDGET = 10**5
 _GROWTH = 30
 _REJECTION_ROUNDS = 200
-# A result is a row of coordinates, then these.
+# A result row holds the coordinates, then the count of nodes, then 1 if the search was stopped.
 _NODES, _STOPPED = -2, -1
 
 
@@ -92,7 +92,7 @@ def decode_words(
 
 
 def search_lattice(basis: Array, target: Array, budget: int) -> Array:
-    """One such row for a real lattice, posed as a code with one antenna and no regularisation."""
+    """The result row for a real lattice, which is posed as a code with one antenna and no regularisation."""
     m = len(basis)
     code = np.vstack([basis, np.zeros_like(target)]).astype(complex)[:, :, None]
     searcher = _Searcher(code, whole_lattice(np.zeros(m), np.zeros((m, m))), len(target), 0.0)
@@ -102,7 +102,10 @@ def search_lattice(basis: Array, target: Array, budget: int) -> Array:
 
 
 def _by_rejection(design: "Design", searcher: _Searcher, gains: Array, received: Array, budget: int) -> Array:
-    """One word, where the datapath is too wide for the kernel: strike out wrong answers, and ask again."""
+    """Decode one word of a design whose unshaper is too wide for the kernel to run.
+
+    Each answer is checked here instead. Layers that are not in the codebook are excluded from the next try.
+    """
     rejected, spent = searcher.book.rejected[:0], 0
     for _ in range(_REJECTION_ROUNDS):
         searcher.book = searcher.book._replace(rejected=rejected)

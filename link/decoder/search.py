@@ -1,4 +1,4 @@
-"""The search for one codeword, from the cheapest means to the dearest.
+"""The search for one codeword. It tries cheap methods first, and dearer ones only where those fail.
 
 Both decoders search the lattice of |y - Hx|^2 + sum(weight * power(x)). For `lattice` that is the
 MMSE metric itself. For `ml` it bounds the codewords that could win: see ellipsoid.py.

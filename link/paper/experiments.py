@@ -42,11 +42,22 @@ class Sweep(NamedTuple):
 
 @dataclass(frozen=True)
 class Scale:
+    """How much `reproduce` simulates. `FULL` and `QUICK` are the two that the command offers.
+
+    Attributes:
+        name: Shown in the results.
+        layers: Layers in each CCDF. None enumerates every input where it can.
+        snrs_db: For each code, the SNRs of its error rates.
+        sweeps: For each code, when an SNR has had enough trials.
+        draws: Random channels for each outage probability.
+        effort: Of each design's search.
+    """
+
     name: str
-    layers: int | None  # of each CCDF; None enumerates where it can
-    snrs_db: Mapping[str, Sequence[float]]  # of the error rates, by code
-    sweeps: Mapping[str, Sweep]  # by code
-    draws: int  # channels, for outage
+    layers: int | None
+    snrs_db: Mapping[str, Sequence[float]]
+    sweeps: Mapping[str, Sweep]
+    draws: int
     effort: int = 1
 
 
@@ -68,6 +79,17 @@ QUICK = Scale(
 
 @dataclass(frozen=True)
 class Results:
+    """What `reproduce` measured.
+
+    Attributes:
+        scale: How much was simulated.
+        seed: Of the data, channels and noise.
+        designs: Each design with its PAPR, by (code, qam, method, search).
+        curves: Error rates, by the same keys.
+        slopes: The measured diversity at each multiplexing gain.
+        notes: Warnings from the error-rate runs.
+    """
+
     scale: Scale
     seed: int
     designs: Mapping[Key, Candidate]
@@ -87,7 +109,14 @@ def compared(code: str, qam: int) -> list[Key]:
 def reproduce(
     scale: Scale = FULL, *, seed: int = 1, workers: int | None = None, progress: Progress = silent
 ) -> Results:
-    """`seed` draws the data, channels and noise. The designs are always those of the default seed."""
+    """Search for the paper's designs, and measure all that its figures and tables show.
+
+    Args:
+        scale: How much to simulate.
+        seed: Of the data, channels and noise. The designs are always those of the default seed.
+        workers: How many processes. None takes one for each core.
+        progress: Called with the stage's name, the parts done and their total.
+    """
     groups = {(code, CEP_QAM): compared(code, CEP_QAM) for code in CODES}
     groups |= {
         (tradeoff.CODE, q): [Key(tradeoff.CODE, q, m) for m in tradeoff.METHODS] for q in tradeoff.QAMS

@@ -18,13 +18,26 @@ _REPORT, _DATA = "report.md", "results.json"
 
 
 def check_folder(folder: PathLike, *, force: bool = False) -> None:
-    """Refuse before the run what `write` would refuse after it."""
+    """Refuse a folder that `write` would refuse. Call it before the long run.
+
+    Args:
+        folder: Where the results will go.
+        force: Allow files that cubeshape did not write to be replaced.
+    """
     for name in (*FIGURES, *_TABLES, _REPORT, _DATA):
         check_replaceable(Path(folder, name), force=force, ours=_is_ours)
 
 
 def write(results: Results, folder: PathLike, *, force: bool = False) -> list[Path]:
-    """Nothing is replaced until everything is drawn."""
+    """Write the figures, tables, report and data, and return their paths.
+
+    Nothing is replaced until everything is drawn.
+
+    Args:
+        results: From `reproduce`.
+        folder: Where to write.
+        force: Replace files even if cubeshape did not write them.
+    """
     found = tables(results)
     contents: dict[str, str | bytes] = {
         name: plots.render(partial(draw, results), size=size) for name, (draw, size) in FIGURES.items()
@@ -40,6 +53,11 @@ def write(results: Results, folder: PathLike, *, force: bool = False) -> list[Pa
 
 
 def to_json(results: Results) -> dict[str, Any]:
+    """Give the data of `results.json`.
+
+    Args:
+        results: From `reproduce`.
+    """
     designs = [
         {**key._asdict(), "command": found.design.command, "digest": found.design.digest}
         | found.measurement.to_json()

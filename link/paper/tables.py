@@ -29,13 +29,25 @@ _COUNTS = ("indexing", "reduction", "decode", "largest_entry_bits")
 
 @dataclass(frozen=True)
 class Table:
+    """A table of the report, as text.
+
+    Attributes:
+        title: Its heading.
+        header: The names of the columns.
+        rows: The cells, row by row.
+    """
+
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
 
 
 def tables(results: Results) -> list[Table]:
-    """The paper's tables I and II come first."""
+    """Give the report's tables. The paper's tables I and II come first.
+
+    Args:
+        results: From `reproduce`.
+    """
     return [
         _power(results, "I", "perfect4"),
         _power(results, "II", "perfect5"),

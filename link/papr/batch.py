@@ -50,7 +50,7 @@ def evaluate(request: Request) -> Candidate:
 def evaluate_all(
     requests: Sequence[Request], *, workers: int | None = None, progress: Progress = silent
 ) -> list[Candidate]:
-    """In the order of `requests`."""
+    """Search for and measure each design. The results are in the order of `requests`."""
     stage, done = "searching and measuring designs", {}
     progress(stage, 0, len(requests))
     with Workers(workers) as pool:

@@ -20,17 +20,38 @@ MAX_DESIGNS = 32
 
 @dataclass(frozen=True)
 class Entry:
+    """One row of a comparison.
+
+    Attributes:
+        name: The row's label.
+        design: What was measured.
+        measurement: Its figures.
+        unshaped: The figures of the same code without shaping, if this row is shaped and has a baseline.
+        baseline: True if `compare` added this row.
+        spread: True if this row is DFT-spread OFDM of the design's size.
+    """
+
     name: str
     design: "Design"
     measurement: Measurement
-    unshaped: Measurement | None = None  # of the same code, if this one is shaped
-    baseline: bool = False  # True: it was added for comparison
-    spread: bool = False  # True: DFT-spread OFDM of the design's size
+    unshaped: Measurement | None = None
+    baseline: bool = False
+    spread: bool = False
 
     def reduction_db(self, level: float = CCDF_LEVEL) -> float | None:
+        """Give the PAPR that shaping saves, or None without an unshaped baseline.
+
+        Args:
+            level: The CCDF level at which PAPR is read.
+        """
         return self.unshaped.pooled.at(level) - self.measurement.pooled.at(level) if self.unshaped else None
 
     def to_json(self, level: float = CCDF_LEVEL) -> dict[str, Any]:
+        """Give the row as `cubeshape papr --json` prints it.
+
+        Args:
+            level: The CCDF level at which PAPR is read.
+        """
         return {
             "design": self.name,
             "unshaped_papr_db": self.unshaped.pooled.at(level) if self.unshaped else None,
@@ -51,8 +72,19 @@ def compare(
     workers: int | None = 1,
     progress: Progress = silent,
 ) -> list[Entry]:
-    """`measure` each design, in order. With `baselines`, a code's unshaped form comes before its first
-    design, and so does DFT-spread OFDM for an OFDM code.
+    """Measure several designs, each beside its baselines.
+
+    Args:
+        designs: Up to 32. The rows keep their order.
+        names: A label for each. The default is its title.
+        baselines: Add a row for each code's unshaped form, and for OFDM one for DFT-spread OFDM. They come
+            before the code's first design.
+        layers: As for `measure`.
+        exact: As for `measure`.
+        pulse: As for `measure`.
+        seed: As for `measure`.
+        workers: As for `measure`.
+        progress: As for `measure`.
     """
     names = [design.title for design in designs] if names is None else names
     require(

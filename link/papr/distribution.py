@@ -11,7 +11,7 @@ from cubeshape.support.arrays import Array
 from cubeshape.support.errors import require
 
 BIN_DB = 0.001
-# Powers are in squared LSBs. The top leaves 16 dB for a filter above a 16-bit word's corner.
+# Powers are in squared LSBs. The top is 16 dB above the largest 16-bit word, for a filter's overshoot.
 _FLOOR_DB, _TOP_DB = -10, 110
 _BINS = round((_TOP_DB - _FLOOR_DB) / BIN_DB)
 _Z_95 = 1.96
@@ -19,31 +19,55 @@ _Z_95 = 1.96
 
 @dataclass(frozen=True, eq=False)
 class Ccdf:
-    """P(|x|^2 / mean power > level), to within 0.001 dB. Each antenna counts against its own mean."""
+    """The share of samples whose power exceeds each level, to within 0.001 dB.
 
-    exact: bool  # True: every input was counted
+    A level is in dB above the mean power of the sample's own antenna.
+
+    Attributes:
+        exact: True if every input was counted, and False for a random sample.
+        samples: How many were counted.
+        highest_db: The level of the highest sample.
+    """
+
+    exact: bool
     samples: int
-    highest_db: float  # of any sample
+    highest_db: float
     _levels: Array = field(repr=False)  # dB: the top of each occupied bin, rising
     _above: Array = field(repr=False)  # the share of the samples above each
 
     def at(self, probability: float = CCDF_LEVEL) -> float:
-        """The lowest level in dB that at most this share of the samples exceed."""
+        """Give the PAPR in dB: the lowest level that at most a given share of the samples exceed.
+
+        Args:
+            probability: That share.
+        """
         require(0 <= probability < 1, f"the CCDF level is {probability}; give one from 0 to below 1")
         return min(float(self._levels[np.searchsorted(-self._above, -probability)]), self.highest_db)
 
     def interval(self, probability: float = CCDF_LEVEL) -> tuple[float, float]:
-        """The 95% interval of `at`, taking the samples as independent."""
+        """Give the 95% interval of `at`, taking the samples as independent.
+
+        Args:
+            probability: As for `at`.
+        """
         margin = 0 if self.exact else _Z_95 * math.sqrt(probability * (1 - probability) / self.samples)
         return self.at(min(probability + margin, 1 - 1e-9)), self.at(max(probability - margin, 0))
 
     def above(self, levels_db: Array) -> Array:
-        """The share of the samples above each level."""
+        """Give the share of the samples above each level.
+
+        Args:
+            levels_db: The levels.
+        """
         shares = np.append(1.0, self._above)[np.searchsorted(self._levels, levels_db, side="right")]
         return np.where(levels_db < self.highest_db, shares, 0.0)
 
     def curve(self, step_db: float = 0.01) -> tuple[Array, Array]:
-        """Levels from 0 dB to just past the highest sample, and the share above each: the last is 0."""
+        """Give levels from 0 dB to just past the highest sample, and the share above each. The last is 0.
+
+        Args:
+            step_db: The distance between levels.
+        """
         levels = np.arange(max(math.floor(self.highest_db / step_db), 0) + 2) * step_db
         return levels, self.above(levels)
 

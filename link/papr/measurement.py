@@ -32,20 +32,37 @@ _CURVE_STEP_DB = 0.05
 
 @dataclass(frozen=True)
 class Measurement:
-    """Powers are in the units of `Design.signal`. OFDM has one antenna, and a layer is one of its symbols."""
+    """The figures of one design. For OFDM there is one antenna, and a layer is an OFDM symbol.
+
+    Attributes:
+        title: What was measured.
+        layers: How many were counted at the symbol rate.
+        pooled: The CCDF at the symbol rate, of all antennas together.
+        antennas: The same for each antenna.
+        mean_power: Of each antenna, in the units of `Design.signal`.
+        power_increase: The average power against the unshaped code's; 0.01 is 1% more.
+        peak_db: The guaranteed peak, before the DAC's rounding.
+        peak_dac_db: A bound on the peak that allows for that rounding.
+        peak_exact: True if some input reaches `peak_db`, and False if it is a proven bound.
+        evm: The error of the DAC words against the floating-point codeword; 0.01 is 1%. None for
+            DFT-spread OFDM.
+        pulse: The pulse filter, if there was one.
+        filtered: The pooled CCDF after that filter. It is always sampled.
+        filtered_antennas: The same for each antenna.
+    """
 
     title: str
-    layers: int  # counted at the symbol rate
+    layers: int
     pooled: Ccdf
     antennas: tuple[Ccdf, ...]
     mean_power: tuple[float, ...]
-    power_increase: float  # against the unshaped code; 0.01 is 1%
-    peak_db: float  # the guaranteed one, before DAC rounding
-    peak_dac_db: float  # a bound that allows for that rounding
-    peak_exact: bool  # False: a proven bound
-    evm: float | None  # of the DAC words against the floating-point codeword; 0.01 is 1%
+    power_increase: float
+    peak_db: float
+    peak_dac_db: float
+    peak_exact: bool
+    evm: float | None
     pulse: Pulse | None
-    filtered: Ccdf | None  # pooled, and always sampled
+    filtered: Ccdf | None
     filtered_antennas: tuple[Ccdf, ...]
 
     @property
@@ -57,6 +74,12 @@ class Measurement:
         return 20 * math.log10(self.evm) if self.evm else None
 
     def to_json(self, level: float = CCDF_LEVEL) -> dict[str, Any]:
+        """Give the figures as `cubeshape papr --json` prints them.
+
+        Args:
+            level: The CCDF level at which PAPR is read.
+        """
+
         def curve(ccdf: Ccdf) -> dict[str, list[float]]:
             levels, above = ccdf.curve(_CURVE_STEP_DB)
             return {"papr_db": levels.round(9).tolist(), "probability": above.tolist()}
@@ -94,7 +117,13 @@ class Measurement:
 
 
 def ccdf(design: "Design", *, layers: int | None = None, seed: int = 1) -> Ccdf:
-    """The pooled CCDF at the symbol rate, and nothing else."""
+    """Measure only the CCDF at the symbol rate, of all antennas together.
+
+    Args:
+        design: What to measure.
+        layers: As for `measure`.
+        seed: Of the random layers.
+    """
     return measure(design, layers=layers, pulse=None, seed=seed).pooled
 
 
@@ -109,10 +138,18 @@ def measure(
     workers: int | None = 1,
     progress: Progress = silent,
 ) -> Measurement:
-    """Measure the DAC words of `layers` random layers, or of every input if there are no more than that.
+    """Measure the PAPR, average power and EVM of a design's DAC words.
 
-    Without `layers`, up to 2**24 inputs are enumerated. `exact` insists on enumeration. With `spread`,
-    an OFDM design stands for DFT-spread OFDM of its size. `workers=None` takes a process a core.
+    Args:
+        design: What to measure.
+        layers: How many random layers to send. If the design has no more inputs than this, each is sent once
+            instead. By default up to 2**24 inputs are enumerated, and a larger design is sampled.
+        exact: Enumerate every input, up to 1e10 of them.
+        pulse: The filter after which to measure again, or None.
+        spread: Measure DFT-spread OFDM of the same size, in place of an OFDM design.
+        seed: Of the random layers.
+        workers: How many processes. None takes one for each core.
+        progress: Called with the stage's name, the parts done and their total.
     """
     with Workers(workers) as pool:
         return measure_on(pool, design, layers, exact, pulse, spread, seed, progress)
@@ -206,7 +243,7 @@ def _split(everything: Part) -> Iterator[Part]:
 
 
 def _evm(design: "Design", seed: int) -> float:
-    """From a sample of its own: it is steady to 0.02 dB there, and needs the shaper a second time."""
+    """The EVM of a small sample. It needs the shaper run twice, and a small sample is steady to 0.02 dB."""
     layers = _EVM_SAMPLES // design.n // unit(design) * unit(design)
     symbols = random_codewords(design, layers, np.random.default_rng(seed))
     ideal: Array = design.codeword(symbols)

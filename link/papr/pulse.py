@@ -14,7 +14,12 @@ MAX_OVERSAMPLING = 32
 
 @dataclass(frozen=True, kw_only=True)
 class Pulse:
-    """A roll-off of 0 is ideal interpolation, as when an OFDM symbol is padded with empty carriers."""
+    """A root-raised-cosine pulse filter.
+
+    Attributes:
+        rolloff: From 0 to 1. 0 is ideal interpolation, as when an OFDM symbol is padded with empty carriers.
+        oversampling: Output samples for each symbol, from 2 to 32.
+    """
 
     rolloff: float = 0.25
     oversampling: int = 4
@@ -32,12 +37,16 @@ class Pulse:
         return f"{kind}, {self.oversampling}x oversampled"
 
     def apply(self, blocks: Array) -> Array:
-        """Complex (..., period) -> (..., period * oversampling), at the same mean power for white input."""
+        """Filter blocks, each as one period of a periodic signal. White input keeps its mean power.
+
+        Args:
+            blocks: Complex (..., period). The result is (..., period * oversampling).
+        """
         from scipy import fft
 
         period = blocks.shape[-1]
         spectrum = fft.fft(np.asarray(blocks, np.complex64))
-        # Sample k of each symbol is one more filter at the symbol rate.
+        # Polyphase form: output sample k of every symbol comes from a filter of its own at the symbol rate.
         phases = fft.ifft(spectrum[..., None, :] * _phases(self, period), overwrite_x=True)
         return np.asarray(phases.swapaxes(-1, -2).reshape(*blocks.shape[:-1], -1))
 

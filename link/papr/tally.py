@@ -1,4 +1,4 @@
-"""One part of a measurement, from symbols to a histogram. Its inputs depend on its fields alone."""
+"""One part of a measurement, from symbols to a histogram. A part gives the same counts on any worker."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cubeshape.golden.slots import dac_words
 from cubeshape.support.arrays import Array
 
 from .distribution import Histogram
@@ -31,7 +32,7 @@ class Part:
 
 
 def antennas(design: "Design") -> int:
-    """OFDM has one: its rows are time samples."""
+    """How many antennas transmit. OFDM has one, since its n values are time samples."""
     return 1 if design.lattice.is_ofdm else design.n
 
 
@@ -83,10 +84,13 @@ def _chunks(part: Part) -> Iterator[Array]:
 
 
 def _add_every_position(design: "Design", layers: Array, histogram: Histogram) -> None:
-    """Antenna r sends a layer's gamma word in r of its n positions, and its plain word in the others."""
-    n, path = design.n, design.datapath("tx")
-    turned = design.encoder.quarter_turns is not None  # type: ignore[union-attr]  # then both have one power
-    shares = [(r, n if turned else n - r) for r in range(n)] + [(r, r) for r in range(1, n) if not turned]
+    """Count each layer once in every position of the codeword, without building the codewords."""
+    path = design.datapath("tx")
+    in_phase = [word for word in dac_words(design.n, design.layers) if word.part == "i"]
+    if design.encoder.quarter_turns is None:  # type: ignore[union-attr]
+        shares = [(word.antenna, len(word.sent_by(design.layers))) for word in in_phase]
+    else:  # gamma only swaps and negates I and Q, so the plain word has the power of both
+        shares = [(word.antenna, design.layers) for word in in_phase if not word.gamma]
     for _, words in path.blocks(layers, list(path.outputs.values())[: 2 * len(shares)]):
         squares = np.square(words, dtype=np.int32)
         for k, (antenna, weight) in enumerate(shares):
@@ -94,13 +98,16 @@ def _add_every_position(design: "Design", layers: Array, histogram: Histogram) -
 
 
 def _spread(design: "Design", symbols: Array) -> Array:
-    """The DFT undoes the inverse DFT, so the QAM points are the time samples."""
+    """DFT-spread OFDM. Its DFT undoes the inverse DFT, so the QAM points are the time samples."""
     points = design.shape(symbols.reshape(-1, design.n))
     return np.asarray(_SPREAD_SCALE * (points @ [1, design.tau] - design.centre).reshape(1, -1))
 
 
 def _periods(signal: Array, period: int) -> list[Array]:
-    """Whole periods, then the rest as a longer one. Independent symbols join up without an edge."""
+    """Cut a signal into blocks of `period` samples. The last block is longer if samples are left over.
+
+    The filter treats each block as periodic. Symbols are independent, so the join adds no false peak.
+    """
     whole = max(len(signal) // period - (len(signal) % period > 0), 0) * period
     return [block for block in (signal[:whole].reshape(-1, period), signal[whole:]) if block.size]
 

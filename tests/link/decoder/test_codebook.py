@@ -39,6 +39,12 @@ def test_the_kernel_agrees_with_the_unshaper(designs, name):
     assert np.array_equal(valid, design.unshape(points)[1])
 
 
+def test_an_unknown_operation_is_refused():
+    nodes = (Node(Op.INPUT, "a", -1, 1), Node("rotate", "invalid", 0, 1, (0,)))
+    with pytest.raises(AssertionError, match="rotate"):
+        compile_flag(Datapath(nodes, {"invalid": 1}))
+
+
 def test_a_graph_beyond_64_bits_is_not_compiled():
     nodes = (
         Node(Op.INPUT, "a", -1, 1),
