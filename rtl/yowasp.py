@@ -8,7 +8,9 @@ import threading
 from collections.abc import Sequence
 from pathlib import Path
 
+from cubeshape.support import processes
 from cubeshape.support.errors import ToolError
+from cubeshape.support.files import cache_dir, make_writable
 from cubeshape.support.progress import Progress
 
 TIMEOUT = 7200.0
@@ -34,31 +36,34 @@ def warm_up(name: str, extra: str, progress: Progress) -> Path:
     notice = threading.Timer(_PATIENCE, progress, (stage, 0, 1))
     notice.start()
     try:
-        finished = run(tool, ["--version"], Path.home().anchor)
+        finished = run(tool, ["--version"], os.sep)
     finally:
         notice.cancel()
     if finished.returncode:
-        raise ToolError(f"{name} does not start: {errors(finished)}; install 'cubeshape[{extra}]' again")
+        raise ToolError(
+            f"{name} does not start: {errors(finished)}; install 'cubeshape[{extra}]' again, "
+            "or set YOWASP_CACHE_DIR to a folder that it can write"
+        )
     return tool
 
 
+def environment(name: str) -> dict[str, str]:
+    """The environment for the tool `name`, which fails if it has nowhere to keep its compiled self."""
+    import platformdirs
+
+    usual = Path(platformdirs.user_cache_dir("YoWASP", appauthor=False))
+    is_compiled = os.path.isdir(usual / name.replace("-", "_"))
+    if "YOWASP_CACHE_DIR" in os.environ or is_compiled or make_writable(usual):
+        return dict(os.environ)
+    return {**os.environ, "YOWASP_CACHE_DIR": str(cache_dir("yowasp"))}
+
+
 def run(tool: Path, arguments: Sequence[str], folder: Path | str) -> subprocess.CompletedProcess[str]:
-    """The sandbox hides the system's temporary folder, so name files relative to `folder`."""
-    try:
-        return subprocess.run(
-            [tool, *arguments],
-            cwd=folder,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-            errors="replace",
-            timeout=TIMEOUT,
-        )
-    except subprocess.TimeoutExpired:
-        raise ToolError(
-            f"{tool.name} did not finish in {TIMEOUT / 3600:g} hours; try a smaller design"
-        ) from None
+    """Run a tool in `folder`. Its sandbox hides the temporary folder, so name files relative to that."""
+    finished = processes.run([tool, *arguments], cwd=folder, env=environment(tool.name), timeout=TIMEOUT)
+    if finished.status is None:
+        raise ToolError(f"{tool.name} did not finish in {TIMEOUT / 3600:g} hours; try a smaller design")
+    return subprocess.CompletedProcess([tool, *arguments], finished.status, finished.output)
 
 
 def errors(finished: subprocess.CompletedProcess[str]) -> str:

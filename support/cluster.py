@@ -8,14 +8,19 @@ from contextlib import suppress
 from typing import Any
 
 from .errors import InputError, ToolError
-from .workers import Lost
+from .pool import Lost
+from .release import code_digest
 
 _CONNECT_SECONDS = 10
 _EMPTY_CLUSTER_SECONDS = 60
 
 
 class Cluster:
-    """Dask itself gives a lost worker's jobs to the others."""
+    """Dask itself gives a lost worker's jobs to the others.
+
+    Another release may compute other results. So every worker's code is compared with ours at the start,
+    and again with each job, since workers can join at any time.
+    """
 
     def __init__(self, address: str) -> None:
         try:
@@ -33,13 +38,18 @@ class Cluster:
                 f"cannot reach a Dask scheduler at {address!r}: {error}; "
                 "give the address that `dask scheduler` prints, as tcp://HOST:PORT"
             ) from None
+        try:
+            self._check_workers()
+        except BaseException:
+            self.close()
+            raise
 
     def capacity(self) -> int:
         return 2 * max(self._live_threads(), 1)  # one job waits behind each that runs
 
     def submit(self, function: Callable[[Any], Any], job: Any) -> Any:
-        # Pickled here, so that Dask does not take a tuple or a list in the job for a task.
-        return self._ask(self._client.submit, _call_pickled, pickle.dumps((function, job)), pure=False)
+        request = _request(_run_job, code_digest(), pickle.dumps((function, job)))
+        return self._ask(self._client.submit, pickle.loads, request, pure=False)
 
     def wait(self, futures: list[Any]) -> Iterable[Any]:
         with self._client.as_current():  # Dask's `wait` would look for a global client
@@ -47,11 +57,13 @@ class Cluster:
 
     def result(self, future: Any) -> Any:
         try:
-            raised, value = self._await(lambda: future.result(_CONNECT_SECONDS))
+            digest, raised, value = self._await(lambda: future.result(_CONNECT_SECONDS))
         except self._dask.KilledWorker:
             return Lost("it ended every Dask worker that took it")
-        except ImportError as error:
-            raise ToolError(f"a Dask worker failed: {error}; install cubeshape on every worker") from None
+        except (ImportError, AttributeError) as error:
+            raise _refusal("a Dask worker", error) from None
+        if digest != code_digest():
+            raise _refusal(f"the Dask worker {value}", digest)
         if raised:
             raise value
         return value
@@ -59,6 +71,13 @@ class Cluster:
     def close(self) -> None:
         with suppress(OSError):
             self._client.close(timeout=_CONNECT_SECONDS)
+
+    def _check_workers(self) -> None:
+        answers = self._ask(self._client.run, pickle.loads, _request(code_digest), on_error="return")
+        for address, answer in answers.items():
+            is_lost = isinstance(answer, OSError)  # it will take no job either
+            if answer != code_digest() and not is_lost:
+                raise _refusal(f"the Dask worker {address}", answer)
 
     def _await(self, call: Callable[[], Any]) -> Any:
         """Repeat a call that times out, as long as the cluster has workers to wait for."""
@@ -89,9 +108,41 @@ class Cluster:
         raise ToolError(f"lost the Dask scheduler at {self._address}; start it, then run this again")
 
 
-def _call_pickled(request: bytes) -> tuple[bool, Any]:
-    function, job = pickle.loads(request)
+def _refusal(worker: str, answer: str | Exception) -> ToolError:
+    """`answer` is the digest of the worker's code, or the error that asking for it raised."""
+    if isinstance(answer, str):
+        cause = f"runs another release of cubeshape (its code is {answer}, and this is {code_digest()})"
+    else:
+        cause = f"has no cubeshape, or another release ({answer})"
+    return ToolError(f"{worker} {cause}; install this release on every worker, and restart them")
+
+
+def _request(function: Callable[..., Any], *arguments: Any) -> bytes:
+    """Bytes for which `pickle.loads` returns `function(*arguments)`.
+
+    Dask sees only `pickle.loads` and these bytes. So its scheduler needs no cubeshape, and it cannot take
+    a tuple or a list in a job for a task.
+    """
+
+    class Call:
+        def __reduce__(self) -> tuple[Any, ...]:
+            return function, arguments
+
+    return pickle.dumps(Call())
+
+
+def _run_job(wanted_digest: str, call: bytes) -> tuple[str, bool, Any]:
+    """On a worker: its code's digest, whether the job raised, and what it returned or raised.
+
+    A worker of another release does not run the job, and gives its address in place of a result.
+    """
+    digest = code_digest()
+    if digest != wanted_digest:
+        import distributed
+
+        return digest, False, distributed.get_worker().address
+    function, job = pickle.loads(call)
     try:
-        return False, function(job)
+        return digest, False, function(job)
     except Exception as error:  # returned, to tell it from a failure of the cluster
-        return True, error
+        return digest, True, error

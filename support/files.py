@@ -4,8 +4,10 @@ import hashlib
 import json
 import os
 import secrets
+import stat
+import tempfile
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
@@ -127,14 +129,41 @@ def decode_text(content: bytes) -> str:
 
 
 def cache_dir(name: str) -> Path:
-    """A folder for what can be made again: under CUBESHAPE_CACHE_DIR, or the user's cache."""
-    home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "cubeshape"
-    folder = Path(os.environ.get("CUBESHAPE_CACHE_DIR") or home).absolute() / name
-    try:
+    """A writable folder `name` for what can be made again.
+
+    It is under CUBESHAPE_CACHE_DIR if that is set, else in the user's cache. Where the home folder is
+    read-only, it is in a private folder under the system's temporary one.
+    """
+    if chosen := os.environ.get("CUBESHAPE_CACHE_DIR"):
+        folder = Path(chosen, name).absolute()
+        if not make_writable(folder):
+            raise InputError(f"cannot write in {folder}; set CUBESHAPE_CACHE_DIR to another folder")
+        return folder
+    with suppress(RuntimeError):  # a user without a home folder
+        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "cubeshape", name)
+        if make_writable(folder):
+            return folder.absolute()
+    spare = Path(tempfile.gettempdir(), f"cubeshape-cache-{os.getuid()}")
+    if not (_make_private(spare) and make_writable(spare / name)):
+        raise InputError(f"cannot keep a cache in the home folder or in {spare}; set CUBESHAPE_CACHE_DIR")
+    return spare / name
+
+
+def make_writable(folder: Path) -> bool:
+    """Make the folder if it is missing, and say whether files can be written in it."""
+    with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make {folder}: {error.strerror}; set CUBESHAPE_CACHE_DIR") from None
-    return folder
+        return os.access(folder, os.W_OK | os.X_OK)
+    return False
+
+
+def _make_private(folder: Path) -> bool:
+    """The cache holds programs that we run, so nobody else may own the folder or write in it."""
+    with suppress(OSError):
+        folder.mkdir(mode=0o700, exist_ok=True)
+        found = folder.lstat()
+        return stat.S_ISDIR(found.st_mode) and found.st_uid == os.getuid() and not found.st_mode & 0o022
+    return False
 
 
 def _bytes(content: str | bytes) -> bytes:

@@ -4,15 +4,16 @@ import os
 import pickle
 import queue
 import subprocess
-import sys
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import islice
-from typing import IO, Any, Protocol, Self, TypeVar, cast
+from typing import IO, Any, Self, TypeVar, cast
 
+from .child import python_command
 from .errors import InputError
+from .pool import Lost, Pool
 
 __all__ = ["Lost", "Workers", "core_count"]
 
@@ -21,18 +22,7 @@ Result = TypeVar("Result")
 
 MAX_WORKERS = 1024
 _ATTEMPTS = 3
-# Ctrl-C ends a worker without a traceback. It finds the modules that its parent would find.
-_BOOT = (
-    "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_DFL); sys.path[:] = sys.argv[1:]; "
-    "from cubeshape.support.workers import _serve; _serve()"
-)
-
-
-@dataclass(frozen=True)
-class Lost:
-    """In place of a result: the job ended every worker that took it."""
-
-    reason: str
+_GRACE = 4.0  # seconds for a stopped worker to end its tools and remove its files
 
 
 def core_count() -> int:
@@ -41,10 +31,15 @@ def core_count() -> int:
 
 
 class Workers:
-    """A context manager for `count` local processes (default: one a core), or the cluster at `scheduler`.
+    """A context manager that runs jobs on local processes, or on a Dask cluster.
 
-    With a count of 1, jobs run in this process unless `isolate` is set. Otherwise the function
-    must be importable, and jobs and results must pickle.
+    Unless jobs run in this process, their function must be importable, and jobs and results must pickle.
+
+    Args:
+        count: The number of local processes; by default, one a core. With 1, jobs run in this process.
+        scheduler: The address of a Dask scheduler, in place of `count`. A worker whose cubeshape differs
+            from this one is refused with a `ToolError`.
+        isolate: Use a separate process even if `count` is 1.
     """
 
     def __init__(
@@ -54,7 +49,7 @@ class Workers:
             raise InputError(f"{count} workers is out of range; give 1 to {MAX_WORKERS}")
         if count is not None and scheduler is not None:
             raise InputError("a cluster has its own workers; give a worker count or a scheduler, not both")
-        self._pool: _Pool | None = None
+        self._pool: Pool | None = None
         if scheduler is not None:
             from .cluster import Cluster
 
@@ -74,7 +69,9 @@ class Workers:
     ) -> Iterator[tuple[Job, Result | Lost]]:
         """Each job with its result, as they finish. What `function` raises is raised here.
 
-        `jobs` is read only as workers come free, so a generator may look at the results so far.
+        Args:
+            function: Called once for each job.
+            jobs: Read only as workers come free, so a generator may look at the results so far.
         """
         pool, jobs = self._pool, iter(jobs)
         if pool is None:
@@ -90,16 +87,8 @@ class Workers:
                 yield running.pop(future), pool.result(future)
 
 
-class _Pool(Protocol):
-    def capacity(self) -> int: ...
-    def submit(self, function: Callable[[Any], Any], job: Any) -> Any: ...
-    def wait(self, futures: list[Any]) -> Iterable[Any]: ...
-    def result(self, future: Any) -> Any: ...
-    def close(self) -> None: ...
-
-
 class _Local:
-    """ProcessPoolExecutor fails every job when one worker dies, and runs the user's script again."""
+    """Our own pool, since ProcessPoolExecutor fails every job when one worker dies, and re-runs scripts."""
 
     def __init__(self, count: int) -> None:
         self._count = count
@@ -124,6 +113,11 @@ class _Local:
         self._closed = True
         for process in self._started:
             process.terminate()
+        deadline = time.monotonic() + _GRACE
+        for process in self._started:
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(deadline - time.monotonic())
+            process.kill()  # compiled code does not look for signals
         self._threads.shutdown(cancel_futures=True)
         for process in self._started:
             _end(process)
@@ -150,7 +144,7 @@ class _Local:
         with suppress(queue.Empty):
             return self._idle.get_nowait()
         process = subprocess.Popen(
-            [sys.executable, "-c", _BOOT, *map(str, sys.path)],
+            python_command(_serve),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **os.environ},

@@ -1,25 +1,20 @@
 """One job in a process of its own, so that its crash or hang costs no other job."""
 
-import os
 import pickle
-import signal
-import sys
 import tempfile
-import threading
 import time
 import zlib
 from dataclasses import replace
 from pathlib import Path
 
+from cubeshape.support.child import python_command
 from cubeshape.support.errors import CubeshapeError
 from cubeshape.support.processes import run
 
 from .jobs import Job, Result, Search
 
-# Seconds for a job to stop its simulator after its time is up, before it is killed.
-_GRACE = 10
+_GRACE = 3.0  # seconds for a stopped job to end its simulator, before it is killed
 _LARGEST_WAVEFORM = 1 << 28
-_BOOT = "import sys; sys.path[:] = sys.argv[2:]; from cubeshape.cosim.regression.worker import main; main()"
 
 
 def isolated(task: Job | Search) -> Result:
@@ -27,43 +22,24 @@ def isolated(task: Job | Search) -> Result:
     start = time.monotonic()
     with tempfile.TemporaryDirectory(prefix="cubeshape-") as scratch:
         Path(scratch, "task").write_bytes(pickle.dumps(task))
-        outcome = run([sys.executable, "-c", _BOOT, scratch, *sys.path], timeout=task.timeout + _GRACE)
+        outcome = run(python_command(_perform, scratch), timeout=task.timeout, grace=_GRACE)
         if outcome.ok and Path(scratch, "result").exists():
             result: Result = pickle.loads(Path(scratch, "result").read_bytes())
         elif outcome.status is None:
-            result = _timed_out(task)
+            result = Result("error", f"stopped after {task.timeout:g} s; raise `timeout` if it needs longer")
         else:
             result = Result("error", f"crashed with status {outcome.status}:\n{outcome.excerpt(last=True)}")
     return replace(result, seconds=time.monotonic() - start)
 
 
-def _timed_out(task: Job | Search) -> Result:
-    return Result("error", f"stopped after {task.timeout:g} s; raise `timeout` if the job needs longer")
-
-
-def main() -> None:
-    scratch = Path(sys.argv[1])
-    tempfile.tempdir = str(scratch)  # the parent cleans up after a crash
+def _perform(folder: str) -> None:
+    scratch = Path(folder)
     task = pickle.loads((scratch / "task").read_bytes())
-    # An interrupt unwinds through tools.run, which ends the simulator or compiler.
-    signal.signal(signal.SIGALRM, signal.default_int_handler)
-    signal.alarm(round(task.timeout))
-    threading.Thread(target=_follow, args=(os.getppid(),), daemon=True).start()
     try:
         result = _search(task) if isinstance(task, Search) else _verify(task, scratch)
-    except KeyboardInterrupt:
-        result = _timed_out(task)
     except CubeshapeError as error:
         result = Result("error", str(error))
-    signal.alarm(0)
     (scratch / "result").write_bytes(pickle.dumps(result))
-
-
-def _follow(parent: int) -> None:
-    """Stop when the worker has gone."""
-    while os.getppid() == parent:
-        time.sleep(0.5)
-    signal.alarm(1)
 
 
 def _search(task: Search) -> Result:

@@ -1,8 +1,11 @@
 """Error rates on a real Dask scheduler and workers, all of them on loopback."""
 
+import os
+import shutil
 import socket
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -30,9 +33,10 @@ def start(tmp_path):
     """start() is a scheduler and start(address) a worker: the process and its address."""
     processes = []
 
-    def node(*scheduler):
+    def node(*scheduler, code=None):
         argv = [sys.executable, "-c", NODE, tmp_path, *scheduler]
-        processes.append(subprocess.Popen(argv, stdout=subprocess.PIPE, text=True, cwd=tmp_path))
+        env = {**os.environ, **({"PYTHONPATH": str(code)} if code else {})}
+        processes.append(subprocess.Popen(argv, stdout=subprocess.PIPE, text=True, cwd=tmp_path, env=env))
         address = processes[-1].stdout.readline().strip()
         assert address.startswith("tcp://127.0.0.1:")
         return processes[-1], address
@@ -72,6 +76,49 @@ def test_a_worker_lost_in_mid_run_changes_no_count(designs, start, monkeypatch, 
     resumed = error_rates(**run, workers=1).to_json()
     assert resumed["resumed"] > 0
     assert resumed["points"] == expected["points"]
+
+
+@pytest.fixture
+def other_code(tmp_path):
+    """A copy of cubeshape with the same version number, and one more line."""
+    checkout, copy = Path(cluster.__file__).parents[1], tmp_path / "other" / "cubeshape"
+    for folder in ("support", "golden", "link", "rtl", "cosim", "cli"):
+        shutil.copytree(checkout / folder, copy / folder)
+    (copy / "__init__.py").touch()
+    with (copy / "link" / "channel.py").open("a") as file:
+        file.write("OTHER = True\n")
+    return copy
+
+
+def test_a_worker_of_another_release_is_refused_whenever_it_joins(designs, start, other_code, tmp_path, cli):
+    address, touched = start()[1], tmp_path / "touched"
+    with workers.Workers(scheduler=address) as pool:
+        stranger = start(address, code=other_code.parent)[1]
+        with pytest.raises(ToolError, match=f"worker {stranger} runs another release"):
+            list(pool.map(Path.touch, [touched]))
+    assert not touched.exists()
+
+    designs("golden", 16).save("design.json")
+    Path("jobs.toml").write_text('design = "design.json"')
+    for command in (
+        ["cep", "design.json", "--snr", 10, "--checkpoint", "counts.txt"],
+        ["regress", "jobs.toml"],
+    ):
+        run = cli(*command, "--scheduler", address)
+        assert run.status == 2 and f"worker {stranger} runs another release" in run.err
+    assert not Path("counts.txt").exists()
+
+
+@pytest.mark.full
+def test_a_cluster_too_old_to_say_what_it_runs_is_refused(start, other_code):
+    shutil.rmtree(other_code / "support")
+    address = start(code=other_code.parent)[1]
+    with workers.Workers(scheduler=address) as pool:
+        start(address, code=other_code.parent)
+        with pytest.raises(ToolError, match="has no cubeshape, or another release"):
+            list(pool.map(abs, [1]))
+    with pytest.raises(ToolError, match="has no cubeshape, or another release"):
+        workers.Workers(scheduler=address)
 
 
 def test_a_cluster_without_workers_does_not_hang(start, monkeypatch):

@@ -1,7 +1,10 @@
+import os
+import tempfile
+
 import pytest
 
 from cubeshape.golden import InputError
-from cubeshape.support.files import MANIFEST, MARK, replacing, write_file, write_tree
+from cubeshape.support.files import MANIFEST, MARK, cache_dir, replacing, write_file, write_tree
 
 
 def contents(folder):
@@ -53,3 +56,26 @@ def test_one_foreign_file_stops_the_whole_tree(tmp_path, name, message):
     with pytest.raises(InputError, match=message):
         write_tree(tmp_path, dict.fromkeys("abc", "2"))
     assert contents(tmp_path) == before
+
+
+@pytest.fixture
+def no_home(tmp_path, monkeypatch):
+    """A file as the home folder, which not even root can write in. Returns where the cache goes then."""
+    (tmp_path / "home").touch()
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    for name in ("CUBESHAPE_CACHE_DIR", "XDG_CACHE_HOME"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    return tmp_path / f"cubeshape-cache-{os.getuid()}"
+
+
+def test_without_a_home_the_cache_is_a_private_temporary_folder(no_home):
+    assert cache_dir("waves") == no_home / "waves"
+    assert no_home.stat().st_mode & 0o777 == 0o700
+
+
+def test_a_cache_that_others_could_write_in_is_not_used(no_home):
+    no_home.mkdir()
+    no_home.chmod(0o777)
+    with pytest.raises(InputError, match="set CUBESHAPE_CACHE_DIR"):
+        cache_dir("verilator")
