@@ -7,9 +7,12 @@ import math
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NoReturn
 
 from cubeshape.support.errors import CubeshapeError, InputError
+from cubeshape.support.memory import is_out_of_memory, memory_limit, out_of_memory_message, run_forked
+from cubeshape.support.signals import exit_status, stopping_cleanly
 
 from .common import note
 from .values import join_negatives
@@ -43,7 +46,7 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = _Parser(
         prog="cubeshape",
         description="Verified Verilog for low-PAPR space-time transmitters.",
-        epilog="Exit status: 0 done or passed, 1 a check failed, 2 bad input or a missing tool.",
+        epilog="Exit status: 0 done or passed, 1 a check failed, 2 bad input, a missing tool or no memory.",
         allow_abbrev=False,
     )
     if "--version" in argv[:1]:
@@ -75,20 +78,59 @@ def _plain(value: Any) -> Any:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    argv = list(sys.argv[1:] if argv is None else argv)
+    """Run one command, and return its exit status. Status 1 always means that a check failed.
+
+    Args:
+        argv: The words after `cubeshape`; by default, those of this process.
+    """
+    if argv is not None:
+        return _run(list(argv))
+    if memory_limit() is None:
+        return _run_as_program()
+    status = run_forked(_run_as_program)
+    return _refuse(out_of_memory_message(), sys.argv) if status is None else status
+
+
+def _run_as_program() -> int:
     try:
-        args = _parse(argv)
-        outcome = args.run(args)
-        print(json.dumps(_plain(outcome.data)) if args.json else outcome.text, flush=True)
+        return _run(sys.argv[1:])
+    except SystemExit as done:  # after --help or --version
+        return int(done.code or 0)
+    except Exception as error:  # left to Python, a bug of ours would exit 1
+        import traceback
+
+        traceback.print_exc()
+        return _refuse(f"an internal fault ({error!r}); please report it, with the lines above", sys.argv)
+
+
+def _run(argv: list[str]) -> int:
+    try:
+        with stopping_cleanly():
+            args = _parse(argv)
+            outcome = args.run(args)
+            print(json.dumps(_plain(outcome.data)) if args.json else outcome.text, flush=True)
         return 0 if outcome.passed else 1
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
-    except (CubeshapeError, OSError) as error:
-        note(f"cubeshape: error: {error}")
-        if "--json" in argv:
-            print(json.dumps({"error": str(error)}))
-        return 2
-    except KeyboardInterrupt:
-        note("cubeshape: interrupted")
-        return 130
+    except KeyboardInterrupt as interrupt:
+        with suppress(OSError):  # after SIGHUP there is no terminal
+            note("cubeshape: interrupted")
+        return exit_status(interrupt)
+    except CubeshapeError as error:
+        message = str(error)
+    except Exception as error:
+        if is_out_of_memory(error):
+            message = out_of_memory_message()
+        elif isinstance(error, OSError):
+            message = str(error)
+        else:
+            raise
+    return _refuse(message, argv)
+
+
+def _refuse(message: str, argv: Sequence[str]) -> int:
+    note(f"cubeshape: error: {message}")
+    if "--json" in argv:
+        print(json.dumps({"error": message}))
+    return 2
