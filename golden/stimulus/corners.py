@@ -78,6 +78,12 @@ def distances(datapath: Datapath, goals: Sequence[Corner], inputs: Array) -> Ite
     return (goal.distance(columns[goal.node]) for goal in goals)
 
 
+def pool_size(datapath: Datapath) -> int:
+    """How many inputs one round of a search can afford to evaluate."""
+    cost = sum((len(node.args) + 6) * (_WIDE if node.wide else 1) for node in datapath.nodes)
+    return min(max(_WORK // cost, 256), 8192)
+
+
 def nearest(
     datapath: Datapath,
     goals: Sequence[Corner],
@@ -92,8 +98,7 @@ def nearest(
     Fields stay within `limits`; without limits, rows stay as sampled.
     `through` turns rows into the datapath's inputs.
     """
-    cost = sum((len(node.args) + 6) * (_WIDE if node.wide else 1) for node in datapath.nodes)
-    count = min(max(_WORK // cost, 256), 8192)
+    count = pool_size(datapath)
     pool = sample(count)
     best = np.zeros((len(goals), pool.shape[1]), np.int64)
     blends = best.copy()

@@ -1,28 +1,31 @@
 """Inputs for a test bench: those that press on every operation of the datapath, then random ones."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cubeshape.support.arrays import Array
 from cubeshape.support.errors import InputError
 
+from ..design import Design
 from ..ir.datapath import Datapath, Op, run
-from ..roles import layout, role_named
+from ..roles import UNSHAPER, layout, role_named
+from ..slots import dac_words
 from .corners import Corner, corners, nearest
-
-if TYPE_CHECKING:
-    from ..design import Design
+from .sole_causes import sole_causes
 
 # Rows for table entries that nothing else reaches. A 4096-QAM label table would swamp the rest.
 _TABLE_ROWS = 512
 
 
-def stimulus(design: "Design", role: str, count: int, *, seed: int = 1) -> Array:
+def stimulus(design: Design, role: str, count: int, *, seed: int = 1) -> Array:
     """(count, fields) inputs: the directed ones as far as they fit, then random ones.
 
-    For the transmitter, `count` is rounded up to whole codewords.
+    Args:
+        design: The design whose core gets them.
+        role: "shaper", "unshaper" or "tx".
+        count: The number of beats. For the transmitter, it is rounded up to whole codewords.
+        seed: The same seed gives the same inputs.
     """
     if count < 0:
         raise InputError(f"cannot make {count} beats; ask for 0 or more")
@@ -32,11 +35,20 @@ def stimulus(design: "Design", role: str, count: int, *, seed: int = 1) -> Array
     return np.concatenate([first, rest])
 
 
-def random_inputs(design: "Design", role: str, count: int, rng: np.random.Generator) -> Array:
-    """Uniform layers. For the unshaper: half valid points, the rest a step from one, or anything."""
+def random_inputs(design: Design, role: str, count: int, rng: np.random.Generator) -> Array:
+    """(count, fields) uniform layers, or for the unshaper points.
+
+    Half of the points are valid. The others are one step from a valid point, or anywhere.
+
+    Args:
+        design: The design whose core gets them.
+        role: "shaper", "unshaper" or "tx".
+        count: The number of beats.
+        rng: The source of randomness.
+    """
     beat = layout(design, role)[0]
     layers = rng.integers(design.qam, size=(count, design.n))
-    if role != "unshaper":
+    if role_named(role) is not UNSHAPER:
         return layers
     points = _images(design, layers)
     kind = rng.integers(8, size=(count, 1))
@@ -47,14 +59,19 @@ def random_inputs(design: "Design", role: str, count: int, rng: np.random.Genera
     )
 
 
-def directed(design: "Design", role: str, *, seed: int = 1) -> Array:
+def directed(design: Design, role: str, *, seed: int = 1) -> Array:
     """(N, fields) inputs at the extremes, rounding ties and cell boundaries of the module's datapath.
 
     The unshaper's include invalid points. The transmitter's are whole codewords.
+
+    Args:
+        design: The design whose core gets them.
+        role: "shaper", "unshaper" or "tx".
+        seed: The seed of the search for them.
     """
     rng = np.random.default_rng([seed, 0])
     datapath = design.datapath(role)
-    if role == "unshaper":
+    if role_named(role) is UNSHAPER:
         return _directed_points(design, datapath, rng)
     goals = corners(datapath)
     found = nearest(datapath, goals, _layer_sampler(design, rng), rng, (0, design.qam - 1))
@@ -64,11 +81,11 @@ def directed(design: "Design", role: str, *, seed: int = 1) -> Array:
     return _codewords(design, datapath, patterns, list(zip(goals, found, strict=True)), rng)
 
 
-def _group(design: "Design", role: str) -> int:
+def _group(design: Design, role: str) -> int:
     return role_named(role).beats_together(design)
 
 
-def _patterns(design: "Design") -> Array:
+def _patterns(design: Design) -> Array:
     """Zeros, the input of the guaranteed peak, ones, and a walking one and zero."""
     bit = np.arange(design.n * design.symbol_bits)
     walking = (bit[:, None] // design.symbol_bits == np.arange(design.n)) << (
@@ -79,7 +96,7 @@ def _patterns(design: "Design") -> Array:
     return np.concatenate([np.array(plain), walking, design.qam - 1 - walking])
 
 
-def _layer_sampler(design: "Design", rng: np.random.Generator) -> Callable[[int], Array]:
+def _layer_sampler(design: Design, rng: np.random.Generator) -> Callable[[int], Array]:
     """Random layers, half of them made of each rail's ends in Gray and in natural order."""
     half = design.symbol_bits // 2
     ends = np.array([0, 1 << (half - 1), (1 << half) - 1])
@@ -92,7 +109,7 @@ def _layer_sampler(design: "Design", rng: np.random.Generator) -> Callable[[int]
     return sample
 
 
-def _directed_points(design: "Design", datapath: Datapath, rng: np.random.Generator) -> Array:
+def _directed_points(design: Design, datapath: Datapath, rng: np.random.Generator) -> Array:
     bits = design.point_field_bits
     goals = corners(datapath)
     layers = _layer_sampler(design, rng)
@@ -108,17 +125,18 @@ def _directed_points(design: "Design", datapath: Datapath, rng: np.random.Genera
     lo, hi = -(1 << (bits - 1)), (1 << (bits - 1)) - 1
     ends = np.array([lo, hi, 0, -1])
     anywhere = nearest(
-        datapath, goals, lambda count: random_inputs(design, "unshaper", count, rng), rng, (lo, hi)
+        datapath, goals, lambda count: random_inputs(design, UNSHAPER.name, count, rng), rng, (lo, hi)
     )
-    parts = [valid[:3], np.repeat(ends[:, None], fields, 1), valid, beside, flipped, anywhere]
+    alone = sole_causes(datapath, lambda count: _images(design, layers(count)), rng)
+    parts = [valid[:3], np.repeat(ends[:, None], fields, 1), valid, beside, flipped, anywhere, alone]
     rows = _wrapped(np.concatenate(parts), bits)
-    rows = _distinct(np.concatenate([rows, _table_rows(datapath, rows, design, "unshaper", rng)]))
+    rows = _distinct(np.concatenate([rows, _table_rows(datapath, rows, design, UNSHAPER.name, rng)]))
     rng.shuffle(rows[7:])  # so that a short stimulus has some of each kind
     return rows
 
 
 def _table_rows(
-    datapath: Datapath, rows: Array, design: "Design", role: str, rng: np.random.Generator
+    datapath: Datapath, rows: Array, design: Design, role: str, rng: np.random.Generator
 ) -> Array:
     """Random inputs that read the table entries which `rows` leave out."""
     addresses = sorted({node.args[0] for node in datapath.nodes if node.op is Op.TABLE})
@@ -132,7 +150,7 @@ def _table_rows(
 
 
 def _codewords(
-    design: "Design",
+    design: Design,
     datapath: Datapath,
     patterns: Array,
     found: list[tuple[Corner, Array]],
@@ -141,9 +159,8 @@ def _codewords(
     """Place each layer where its corner reaches an output: a position sends a word or its gamma twin."""
     n = design.layers
     seen_at, wishes = [set[int]() for _ in datapath.nodes], []
-    for name, k in datapath.outputs.items():
-        wraps = n - int(name.removeprefix("ant").partition("_")[0])
-        positions = set(range(wraps, n) if "gamma" in name else range(wraps))
+    for word in dac_words(design.n, n):
+        k, positions = datapath.outputs[word.name], set(word.sent_by(n))
         seen_at[k] |= positions
         wishes += [(positions, row) for goal, row in found if goal.observed == k]  # a node may be both words
     for k in reversed(range(len(datapath.nodes))):
@@ -161,7 +178,7 @@ def _codewords(
     return codewords.reshape(-1, design.n)
 
 
-def _images(design: "Design", layers: Array) -> Array:
+def _images(design: Design, layers: Array) -> Array:
     return design.shape(layers).reshape(len(layers), 2 * design.n).astype(np.int64)
 
 

@@ -1,8 +1,10 @@
+import re
+
 import numpy as np
 import pytest
 
 from cubeshape.golden import InputError
-from cubeshape.golden.ir.datapath import Op
+from cubeshape.golden.ir.datapath import Op, width_of
 from cubeshape.golden.roles import ROLES, layout
 from cubeshape.golden.stimulus import directed, stimulus
 
@@ -57,3 +59,33 @@ def test_every_antenna_meets_its_largest_word_with_and_without_gamma(designs):
         for place in ((antenna == r) & (slot >= r), (antenna == r) & (slot < r)):
             if place.any():
                 assert np.abs(aimed[:, place]).max() >= 0.97 * np.abs(random[:, place]).max()
+
+
+def test_no_product_in_a_check_of_the_unshaper_can_lose_its_top_bit_unseen(designs):
+    """Each fault is judged on every I point that is not saturated, beside a valid Q point."""
+    design = designs("perfect5", 64, "hnf")
+    nodes = design.datapath("unshaper").nodes
+    cells = [node for node in nodes if re.fullmatch(r"cell\d_i", node.name)]
+    weights, offsets = np.array([cell.coeffs for cell in cells]), np.array([cell.const for cell in cells])
+    tops = np.array([next(n.const for n in nodes if n.name == f"{c.name}_above_margin") for c in cells])
+
+    def exposed(points):
+        """The (cell, operand) whose top bit, copied from the next, changes `invalid` for one of these."""
+        sums = points @ weights.T + offsets
+        outside = (sums < 0) | (sums > tops)
+        found = set()
+        for cell in range(5):
+            rows = outside.sum(axis=1) == outside[:, cell]
+            for k, weight in enumerate(weights[cell]):
+                half = 1 << width_of(-8 * abs(int(weight)), 0) - 2
+                product = points[rows, k] * abs(weight)
+                wrong = sums[rows, cell] + np.sign(weight) * ((product + half) % (2 * half) - half - product)
+                if np.any(((wrong < 0) | (wrong > tops[cell])) != outside[rows, cell]):
+                    found.add((cell, k))
+        return found
+
+    possible = exposed(np.indices((16,) * 5).reshape(5, -1).T - 8)
+    points = directed(design, "unshaper").reshape(-1, 5, 2)
+    valid_q = design.unshape(points[:, :, [1, 1]])[1]
+    unsaturated = np.all((points[..., 0] >= -8) & (points[..., 0] <= 7), axis=1)
+    assert (3, 3) in possible and exposed(points[valid_q & unsaturated, :, 0]) == possible
