@@ -1,7 +1,6 @@
 """`cubeshape cep`: codeword and bit error rates."""
 
 import argparse
-import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,7 +13,8 @@ from cubeshape.link.decoder import DECODERS
 from cubeshape.support.errors import require
 from cubeshape.support.workers import MAX_WORKERS
 
-from .common import Outcome, add_force, add_seed, note, progress_bar, table, whole_number
+from .common import Outcome, add_force, add_seed, note, progress_bar, table
+from .values import DESIGN_HELP, number_list, second_readings, whole_number
 
 if TYPE_CHECKING:
     from cubeshape.link.cep import Curve, ErrorRates, Penalty
@@ -22,30 +22,21 @@ if TYPE_CHECKING:
 
 def snr_list(text: str) -> list[float]:
     """An argparse type for 10, 24,26,29 or 24:32:2."""
-    snrs = []
-    for part in text.split(","):
-        try:
-            numbers = [float(number) for number in part.split(":")]
-        except ValueError:
-            numbers = []
-        if not 1 <= len(numbers) <= 3 or not all(map(math.isfinite, numbers)):
-            raise argparse.ArgumentTypeError(f"{text!r} is not in dB as 10, 24,26,29 or START:STOP:STEP")
-        start, stop, step = (*numbers, 1.0)[:3] if len(numbers) > 1 else (*numbers, *numbers, 1.0)
-        steps = (stop - start) / step + 1e-9 if step > 0 else -1
-        if steps < 0 or (steps < 1 and stop != start):
-            raise argparse.ArgumentTypeError(f"{part!r} is no rising range; the order is START:STOP:STEP")
-        if steps >= MAX_SNRS:
-            raise argparse.ArgumentTypeError(f"{part!r} is over {MAX_SNRS} SNRs; give a larger step")
-        snrs += [start + k * step for k in range(int(steps) + 1)]
-    return snrs
+    return number_list(text, MAX_SNRS)
+
+
+def _snr_text(text: str) -> str:
+    """The option as typed, once it is known to be a list: the warnings quote it."""
+    snr_list(text)
+    return text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, count = parser.add_argument, whole_number(1, MAX_TRIALS)
-    add("designs", nargs="+", metavar="DESIGN", help="design files; all see the same channels and noise")
-    add("--snr", type=snr_list, required=True, metavar="DB", help="10, or 24,26,29, or START:STOP:STEP")
-    add("--decoder", choices=DECODERS, default="lattice", help="default lattice")
-    add("--channel", choices=CHANNELS, help="default awgn for OFDM, else rayleigh")
+    add("designs", nargs="+", metavar="DESIGN", help=f"{DESIGN_HELP}; all see the same channels and noise")
+    add("--snr", type=_snr_text, required=True, metavar="DB", help="10, or 24,26,29, or START:STOP:STEP")
+    add("--decoder", type=str.lower, choices=DECODERS, default="lattice", help="default lattice")
+    add("--channel", type=str.lower, choices=CHANNELS, help="default awgn for OFDM, else rayleigh")
     add(
         "--receivers",
         "--rx",
@@ -74,11 +65,15 @@ def run(args: argparse.Namespace) -> Outcome:
         "an output has the name of a design or of another output; give each a name of its own",
     )
     check_outputs(args.csv, args.plot, force=args.force)
+    snrs = snr_list(args.snr)
+    warnings = [f"--snr {doubt}" for doubt in second_readings(args.snr, snrs)]
+    for warning in warnings:  # before the run, which may be long
+        note(f"warning: {warning}")
     try:
         with progress_bar() as progress:
             result = error_rates(
                 designs,
-                args.snr,
+                snrs,
                 names=args.designs,
                 decoder=args.decoder,
                 channel=args.channel,
@@ -102,7 +97,9 @@ def run(args: argparse.Namespace) -> Outcome:
         write_csv(result, args.csv, force=args.force)
     if args.plot:
         write_plot(result, args.plot, force=args.force)
-    return Outcome({**result.to_json(), "csv": args.csv, "plot": args.plot}, _text(result))
+    return Outcome(
+        {**result.to_json(), "csv": args.csv, "plot": args.plot, "warnings": warnings}, _text(result)
+    )
 
 
 def _text(result: "ErrorRates") -> str:

@@ -2,12 +2,15 @@
 
 import argparse
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from cubeshape.support.progress import Progress
+from cubeshape.support.tables import table as table
+
+from .values import whole_number as whole_number
 
 
 @dataclass(frozen=True)
@@ -19,36 +22,12 @@ class Outcome:
     passed: bool = True
 
 
-def whole_number(lo: int, hi: int) -> Callable[[str], int]:
-    """An argparse type for lo..hi that also reads 1e6."""
-
-    def parse(text: str) -> int:
-        try:
-            value = int(text) if text.isdecimal() else float(text)
-        except ValueError:
-            value = float("nan")
-        if not (lo <= value <= hi and value == int(value)):
-            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from {lo} to {hi}")
-        return int(value)
-
-    return parse
-
-
 def add_seed(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=whole_number(0, 2**63 - 1), default=1, help="random seed (default 1)")
 
 
 def add_force(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--force", action="store_true", help="replace files that cubeshape did not write")
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """Aligned columns: the first to the left, the others to the right."""
-    cells = [[str(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join(
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip() for row in cells
-    )
 
 
 def note(message: str) -> None:

@@ -13,7 +13,8 @@ from cubeshape.golden.options import ENCODERS, EXACT_BITS, MAX_EFFORT, METHODS, 
 from cubeshape.golden.shapers.labels import QAM_SIZES
 from cubeshape.support.files import check_replaceable
 
-from .common import Outcome, add_force, add_seed, note, progress_bar, table, whole_number
+from .common import Outcome, add_force, add_seed, note, progress_bar, table
+from .values import qam_size, whole_number
 
 
 def add_code_options(parser: argparse.ArgumentParser) -> None:
@@ -26,12 +27,15 @@ def add_code_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--gamma", metavar="Z", help="makes the matrix a layered space-time code, as in --gamma i"
     )
-    parser.add_argument("--qam", type=int, default=64, help=f"{', '.join(map(str, QAM_SIZES))} (default 64)")
+    parser.add_argument(
+        "--qam", type=qam_size, default=64, help=f"{', '.join(map(str, QAM_SIZES))} (default 64)"
+    )
     parser.add_argument(
         "--dac-bits", type=whole_number(DAC_BITS[0], DAC_BITS[-1]), default=12, help="8 to 16 (default 12)"
     )
     parser.add_argument(
         "--encoder",
+        type=str.lower,
         choices=ENCODERS,
         default=ENCODERS[0],
         help="real drops the phase per antenna, for less area",
@@ -62,12 +66,22 @@ def code_options(args: argparse.Namespace) -> dict[str, Any]:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_code_options(parser)
-    parser.add_argument("--method", choices=METHODS, default="plus", help="default plus; none is unshaped")
     parser.add_argument(
-        "--region", choices=REGIONS, default=REGIONS[0], help="round has lower peaks, square less area"
+        "--method", type=str.lower, choices=METHODS, default="plus", help="default plus; none is unshaped"
     )
     parser.add_argument(
-        "--search", choices=SEARCHES, default=SEARCHES[0], help="paper follows the paper's own rules"
+        "--region",
+        type=str.lower,
+        choices=REGIONS,
+        default=REGIONS[0],
+        help="round has lower peaks, square less area",
+    )
+    parser.add_argument(
+        "--search",
+        type=str.lower,
+        choices=SEARCHES,
+        default=SEARCHES[0],
+        help="paper follows the paper's own rules",
     )
     parser.add_argument(
         "--no-prune", action="store_true", help="round hnf and snf: leave out peak pruning, for area"

@@ -13,12 +13,13 @@ from cubeshape.support.files import check_replaceable
 from .common import Outcome, add_force, progress_bar, table
 from .design import add_code_options, code_options
 from .papr import add_pulse, add_workers, peak_legend
+from .values import name_list
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add_code_options(parser)
-    add("--methods", type=lambda text: text.split(","), metavar="LIST", help="as in plus,hnf (default: all)")
+    add("--methods", type=name_list, metavar="LIST", help="as in plus,hnf (default: all)")
     add_pulse(parser)
     add(
         "--plot",

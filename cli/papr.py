@@ -14,7 +14,8 @@ from cubeshape.link.papr.pulse import MAX_OVERSAMPLING
 from cubeshape.support.errors import require
 from cubeshape.support.workers import MAX_WORKERS
 
-from .common import Outcome, add_force, add_seed, progress_bar, table, whole_number
+from .common import Outcome, add_force, add_seed, progress_bar, table
+from .values import DESIGN_HELP, real_number, whole_number
 
 _FEW = 10  # samples above the level
 
@@ -22,7 +23,7 @@ _FEW = 10  # samples above the level
 def add_pulse(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--rolloff",
-        type=float,
+        type=real_number(0, 1, "roll-off"),
         default=Pulse.rolloff,
         metavar="BETA",
         help=f"of the root-raised-cosine filter, 0 to 1 (default {Pulse.rolloff}); OFDM has none",
@@ -51,7 +52,7 @@ def peak_legend(measurements: Iterable[Measurement]) -> str:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("designs", nargs="+", metavar="DESIGN", help="design files")
+    add("designs", nargs="+", metavar="DESIGN", help=DESIGN_HELP)
     add(
         "--layers",
         type=whole_number(1, MAX_LAYERS),
@@ -59,7 +60,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="random layers, or all if there are no more (default: all up to 2^24, else 1e6)",
     )
     add("--exact", action="store_true", help="enumerate every input, up to 1e10 of them")
-    add("--level", type=float, default=CCDF_LEVEL, metavar="P", help="the CCDF level to read (default 1e-4)")
+    add(
+        "--level",
+        type=real_number(0, 1, "probability"),
+        default=CCDF_LEVEL,
+        metavar="P",
+        help="the CCDF level to read (default 1e-4)",
+    )
     add_pulse(parser)
     add("--no-filter", action="store_true", help="measure at the symbol rate only")
     add("--no-baseline", action="store_true", help="do not measure the unshaped code")

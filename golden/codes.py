@@ -122,10 +122,15 @@ PERFECT = {
 
 
 def named(name: str) -> Code:
-    """A built-in code."""
-    if isinstance(name, str) and name in PERFECT:
-        return PERFECT[name]
-    match = re.fullmatch(r"dft([1-9][0-9]{0,8})", str(name))
+    """A built-in code.
+
+    Args:
+        name: `golden`, `perfect3` to `perfect6`, or `dft<N>`, in any case. `Perfect-4` is `perfect4`.
+    """
+    key = re.sub(r"(?<=[a-z])[-_ ](?=[0-9])", "", str(name).strip().lower())
+    if key in PERFECT:
+        return PERFECT[key]
+    match = re.fullmatch(r"dft([1-9][0-9]{0,8})", key)
     if not match:
         raise InputError(
             f"unknown code {name!r}; choose one of {', '.join(PERFECT)} or dft<N>, or give a generator"
@@ -135,7 +140,7 @@ def named(name: str) -> Code:
         4 <= n <= MAX_CARRIERS and n.bit_count() == 1,
         f"there is no {name}; choose a power of two from 4 to {MAX_CARRIERS} carriers",
     )
-    return Code(name, n, None)
+    return Code(key, n, None)
 
 
 def custom(generator: ArrayLike, gamma: complex | None = None) -> Code:
