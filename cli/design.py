@@ -9,7 +9,8 @@ import numpy as np
 from cubeshape.golden import Design, InputError
 from cubeshape.golden.codes import CUSTOM, PERFECT, distance_from_unitary
 from cubeshape.golden.encoder import DAC_BITS
-from cubeshape.golden.options import ENCODERS, EXACT_BITS, MAX_EFFORT, METHODS, REGIONS, SEARCHES
+from cubeshape.golden.methods import METHODS
+from cubeshape.golden.options import ENCODERS, EXACT_BITS, MAX_EFFORT, REGIONS, SEARCHES
 from cubeshape.golden.shapers.labels import QAM_SIZES
 from cubeshape.support.files import check_replaceable
 

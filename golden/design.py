@@ -13,28 +13,34 @@ from cubeshape.support.errors import InputError, require
 from cubeshape.support.progress import Progress, silent
 
 from . import codes, designfile, paths
-from .codes import MAX_SIZE, Code
-from .encoder import Encoder
+from .codes import MAX_SIZE
+from .create import create
 from .ir.datapath import BLOCK, Datapath
 from .ofdm.encoder import FftEncoder
 from .ofdm.transform import Transform
 from .options import Options, whole
-from .paths import Shaper
-from .stats import Stats, layers_by_index
+from .parts import Parts
+from .slots import slot_sources
+from .stats import layers_by_index
+
+MAX_POINT_BITS = 32
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Design:
-    """Make one with `create` or `load`. Integers alone decide what `shape`, `unshape` and `transmit` give."""
+class Design(Parts):
+    """Make one with `create` or `load`. Integers alone decide what `shape`, `unshape` and `transmit` give.
 
-    lattice: Code
-    options: Options
-    shaper: Shaper | Transform
-    encoder: Encoder | FftEncoder
-    point_bits: int  # the signed width of a coordinate
-    centre: Array  # complex (n,): the mean point
-    scale: float  # DAC words per unit of `codeword`
-    stats: Stats
+    Args:
+        lattice: The code.
+        options: What was asked of `create`.
+        shaper: The map from symbols to lattice points.
+        encoder: The map from lattice points to DAC words.
+        point_bits: The signed width of a lattice coordinate.
+        centre: The mean point, as n complex numbers.
+        scale: DAC words per unit of `codeword`.
+        stats: Its power, PAPR and guaranteed peak, as measured when it was made.
+    """
+
     _paths: dict[str, Datapath] = field(default_factory=dict, init=False)
 
     @classmethod
@@ -56,9 +62,24 @@ class Design:
         exact_bits: int = 24,
         progress: Progress = silent,
     ) -> "Design":
-        """Search for a shaper of a built-in `code`, or of a `generator` matrix. See docs/design.md."""
-        from .search.create import create
+        """Search for a shaper. docs/design.md explains the choices.
 
+        Args:
+            code: "golden", "perfect3" to "perfect6", or "dft<N>" for OFDM. Give this or `generator`.
+            qam: The size of the constellation: 4, 16, 64, 256, 1024 or 4096.
+            method: "plus", "hnf", "snf", "block" for OFDM, or "none" for the unshaped code.
+            region: What each antenna's signal fills: "square" for less area, "round" for lower peaks.
+            search: "best", or "paper" for the paper's own rules.
+            dac_bits: The width of a DAC word, 8 to 16.
+            generator: Your own n x n matrix, up to 16x16.
+            gamma: With `generator`, a number of magnitude 1 that makes it a layered space-time code.
+            encoder: "complex", or "real" to drop the phase of each antenna, for less area.
+            prune: Whether round "hnf" and "snf" designs have peak pruning.
+            effort: How long to search, from 0 to 100.
+            seed: Of the search.
+            exact_bits: The peak is exact if there are at most 2**exact_bits inputs, and else a bound.
+            progress: Called with a stage's name, the units done and the units in all.
+        """
         require((code is None) != (generator is None), "give either a code or a generator, and not both")
         require(
             gamma is None or code is None,
@@ -77,36 +98,61 @@ class Design:
             seed=whole(seed, "seed"),
             exact_bits=whole(exact_bits, "exact_bits"),
         )
-        options.check(lattice)
-        return create(lattice.without_phases() if encoder == "real" else lattice, options, progress)
+        return cls._of(create(lattice.without_phases() if encoder == "real" else lattice, options, progress))
 
     @classmethod
     def load(cls, path: files.PathLike) -> "Design":
+        """Read the design file at `path`, or the design of the bundle in that folder."""
         if Path(path).is_dir():
             path = Path(path, "design.json")
         content = files.read_bytes(path, "design file", designfile.SIZE_LIMIT)
-        return designfile.parse(files.decode_text(content), str(path))
+        return designfile.parse(files.decode_text(content), str(path), cls._checked)
 
     @classmethod
     def from_json(cls, text: str) -> "Design":
-        return designfile.parse(text, "the text")
+        """Read the `text` of a design file."""
+        return designfile.parse(text, "the text", cls._checked)
+
+    @classmethod
+    def _of(cls, parts: Parts) -> "Design":
+        return cls(**{part.name: getattr(parts, part.name) for part in fields(Parts)})
+
+    @classmethod
+    def _checked(cls, parts: Parts) -> "Design":
+        """A file's digest is no signature, so see that its integers are the transmitter that it describes."""
+        design, shaper = cls._of(parts), parts.shaper
+        needed = (
+            shaper.point_bits
+            if isinstance(shaper, Transform)
+            else paths.point_bits(design.datapath("shaper"))
+        )
+        require(needed <= design.point_bits <= MAX_POINT_BITS, "its points do not fit point_bits")
+        probe = np.random.default_rng(0).integers(design.qam, size=(4, design.layers, design.n))
+        error = design.transmit(probe) @ [1, 1j] - design.scale * design.codeword(probe)
+        require(np.abs(error.view(float)).max() <= 1, "its encoder does not match its generator")
+        return design
 
     def save(self, path: files.PathLike, *, force: bool = False) -> None:
-        """Write the design file. Only with `force` does it replace a file that cubeshape did not write."""
+        """Write the design file to `path`. Only `force` replaces a file that cubeshape did not write."""
         files.write_file(path, self.to_json(), force=force)
 
     def to_json(self) -> str:
+        """The text of the design file."""
         return designfile.render(self)
 
     def shape(self, symbols: ArrayLike) -> Array:
-        """(N, n) symbols in [0, qam) -> (N, n, 2) lattice coordinates."""
+        """The (N, n, 2) lattice coordinates of (N, n) `symbols`, each from 0 to qam - 1."""
         layers = self._symbols(symbols, (self.n,))
         if isinstance(self.shaper, Transform):
             return self.shaper.shape(layers)
         return self.datapath("shaper").evaluate(layers).reshape(-1, self.n, 2)
 
     def unshape(self, points: ArrayLike) -> tuple[Array, Array]:
-        """(N, n, 2) coordinates -> (N, n) symbols, and (N,) flags: False where no input gives that point."""
+        """The inverse of `shape`, for (N, n, 2) `points`.
+
+        Returns:
+            The (N, n) symbols, and (N,) flags that are False where no input gives that point.
+        """
         given = integers(points, "points", (self.n, 2))
         limit = 1 << self.point_bits - 1
         if given.dtype == np.uint64:
@@ -119,37 +165,36 @@ class Design:
         return np.ascontiguousarray(result[:, :-1]), inside & (result[:, -1] == 0)
 
     def transmit(self, symbols: ArrayLike) -> Array:
-        """(N, layer, n) symbols -> (N, time, antenna, 2) DAC words, I then Q."""
+        """The (N, time, antenna, 2) DAC words, I then Q, of (N, layer, n) `symbols`."""
         layers = self._layers(symbols)
         if isinstance(self.encoder, FftEncoder):
             return self.encoder.encode(self.shape(layers))[:, None]
         n, path = self.n, self.datapath("tx")
         words = np.empty((len(layers) // self.layers, self.layers, n, 2), np.int64)
-        # Slot t of antenna r holds layer t - r, and carries gamma where that wraps around.
-        slot, antenna = np.indices((self.layers, n))
-        source = np.where((slot < antenna) & (self.layers > 1), n - 1 + antenna, antenna)
+        layer_at, wrapped = slot_sources(n, self.layers)
+        source = np.arange(n) + (n - 1) * wrapped  # the gamma words follow the n plain ones
         step = BLOCK // self.layers
         for start in range(0, len(words), step):
             block = path.evaluate(layers[start * self.layers : (start + step) * self.layers])
             block = block.reshape(-1, self.layers, len(path.outputs) // 2, 2)
-            words[start : start + step] = block[:, (slot - antenna) % self.layers, source]
+            words[start : start + step] = block[:, layer_at, source]
         return words
 
     def signal(self, points: ArrayLike) -> Array:
-        """(N, n, 2) coordinates -> complex (N, n): generator @ (point - centre)."""
+        """What the antennas send for (N, n, 2) `points`: generator @ (point - centre), complex (N, n)."""
         pairs = integers(points, "points", (self.n, 2))
         return self.lattice.apply(pairs[..., 0] + self.tau * pairs[..., 1] - self.centre)
 
     def codeword(self, symbols: ArrayLike) -> Array:
-        """`transmit` in floating point, without `scale`: complex (N, time, antenna)."""
+        """What `transmit` gives for `symbols`, unscaled and in floating point: complex (N, time, antenna)."""
         x = self.signal(self.shape(self._layers(symbols))).reshape(-1, self.layers, self.n)
         if self.gamma is None:
             return x
-        slot, antenna = np.indices((self.n, self.n))
-        return np.asarray(x[:, (slot - antenna) % self.n, antenna] * np.where(slot < antenna, self.gamma, 1))
+        layer_at, wrapped = slot_sources(self.n, self.layers)
+        return np.asarray(x[:, layer_at, np.arange(self.n)] * np.where(wrapped, self.gamma, 1))
 
     def all_symbols(self, start: int = 0, stop: int | None = None) -> Array:
-        """The layers with indices start..stop - 1, symbol 0 being the least significant digit."""
+        """The layers with indices from `start` to below `stop`. Symbol 0 is an index's lowest digit."""
         stop = self.inputs if stop is None else stop
         require(
             0 <= start <= stop <= min(self.inputs, 2**63 - 1),
@@ -169,7 +214,7 @@ class Design:
         return [] if self.method == "none" else self.stats.warnings()
 
     def datapath(self, role: str) -> Datapath:
-        """The graph of the "shaper", the "unshaper" or the "tx"."""
+        """The graph of operations of a `role`: "shaper", "unshaper" or "tx"."""
         if role not in self._paths:
             require(
                 role in ("shaper", "unshaper", "tx"),
@@ -191,6 +236,7 @@ class Design:
 
     @property
     def code(self) -> str:
+        """The code's name, or `custom`."""
         return self.lattice.name
 
     @property
@@ -200,10 +246,12 @@ class Design:
 
     @property
     def generator(self) -> Array:
+        """The complex n x n matrix G."""
         return self.lattice.generator
 
     @property
     def gamma(self) -> complex | None:
+        """The factor on words that wrap round in a codeword; None for a code of one layer."""
         return self.lattice.gamma
 
     @property
@@ -218,30 +266,37 @@ class Design:
 
     @property
     def qam(self) -> int:
+        """The size of the constellation."""
         return self.options.qam
 
     @property
     def method(self) -> str:
+        """The shaping method."""
         return self.options.method
 
     @property
     def region(self) -> str:
+        """`square` or `round`."""
         return self.options.region
 
     @property
     def search(self) -> str:
+        """`best` or `paper`."""
         return self.options.search
 
     @property
     def dac_bits(self) -> int:
+        """The width of a DAC word."""
         return self.options.dac_bits
 
     @property
     def symbol_bits(self) -> int:
+        """The bits of one symbol."""
         return self.qam.bit_length() - 1
 
     @property
     def point_field_bits(self) -> int:
+        """The bits that a lattice coordinate takes in `tdata`: whole bytes."""
         return -(-self.point_bits // 8) * 8
 
     @property
@@ -256,6 +311,7 @@ class Design:
 
     @property
     def has_rtl(self) -> bool:
+        """False for the OFDM designs that exist only as a model."""
         return not isinstance(self.shaper, Transform)
 
     @property
@@ -270,6 +326,7 @@ class Design:
 
     @property
     def title(self) -> str:
+        """The code, the constellation, the method and the region, in a few words."""
         return f"{self.code} {self.qam}-QAM {self.method} {self.region}"
 
     @property
@@ -297,10 +354,8 @@ class Design:
 
     @cached_property
     def _unshaped(self) -> "Design":
-        from .search.create import create
-
         plain = Options(self.qam, "none", dac_bits=self.dac_bits)
-        return create(self.lattice, replace(plain, encoder=self.options.encoder), silent)
+        return self._of(create(self.lattice, replace(plain, encoder=self.options.encoder), silent))
 
     def _symbols(self, symbols: ArrayLike, shape: tuple[int, ...]) -> Array:
         array = integers(symbols, "symbols", shape)

@@ -1,13 +1,15 @@
 """The design file: versioned JSON, checked on loading. docs/design-file.md describes it.
 
-The fields of `Stored`, and of the classes in it, are the format: they are never renamed or removed.
+The fields of `Stored`, of the classes in it, of the shapers and of the encoders are the format, together
+with format_constants.py. They are never renamed or removed.
 """
 
 import hashlib
 import json
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeVar
 
 import msgspec
 import numpy as np
@@ -16,30 +18,29 @@ from cubeshape.support.arrays import Array
 from cubeshape.support.errors import InputError, require
 from cubeshape.support.files import MARK
 
-from . import codes, paths
+from . import codes
 from .codes import Code
 from .encoder import Encoder
+from .methods import method_for
 from .ofdm.encoder import FftEncoder
 from .ofdm.transform import Transform
 from .options import Options
-from .shapers.cosets import Cosets
-from .shapers.lifting import Lifting
+from .parts import Parts
 from .stats import Stats
-
-if TYPE_CHECKING:
-    from .design import Design
 
 FORMAT = "cubeshape-design"
 VERSION = 1
 SIZE_LIMIT = 8 << 20
-MAX_POINT_BITS = 32
 _LINE = 100
 
 Complex = tuple[float, float]
+D = TypeVar("D")
 
 
 @dataclass(frozen=True)
 class Stored:
+    """The keys that every design has. Its shaper and its encoder follow, under keys that its method names."""
+
     code: str
     options: Options
     point_bits: int
@@ -48,32 +49,26 @@ class Stored:
     stats: Stats
     generator: tuple[tuple[Complex, ...], ...] | None = None
     gamma: Complex | None = None
-    lifting: Lifting | None = None
-    cosets: Cosets | None = None
-    transform: Transform | None = None
-    encoder: Encoder | None = None
-    fft_encoder: FftEncoder | None = None
 
 
-def content(design: "Design") -> dict[str, Any]:
+def content(design: Parts) -> dict[str, Any]:
     """Everything that the digest covers."""
-    shaper, encoder, matrix = design.shaper, design.encoder, design.lattice.matrix
+    matrix, gamma = design.lattice.matrix, design.lattice.gamma
     stored = Stored(
-        code=design.code,
+        code=design.lattice.name,
         options=design.options,
         point_bits=design.point_bits,
         scale=design.scale,
         centre=_pairs(design.centre),
         stats=design.stats,
         generator=None if matrix is None else tuple(map(_pairs, matrix)),
-        gamma=None if design.gamma is None else (design.gamma.real, design.gamma.imag),
-        lifting=shaper if isinstance(shaper, Lifting) else None,
-        cosets=shaper if isinstance(shaper, Cosets) else None,
-        transform=shaper if isinstance(shaper, Transform) else None,
-        encoder=encoder if isinstance(encoder, Encoder) else None,
-        fft_encoder=encoder if isinstance(encoder, FftEncoder) else None,
+        gamma=None if gamma is None else (gamma.real, gamma.imag),
     )
-    return {"format": FORMAT, "version": VERSION, **_canonical(msgspec.to_builtins(stored))}
+    shaper_key, encoder_key = _sections(design.lattice, design.options)
+    body = msgspec.to_builtins(stored) | msgspec.to_builtins(
+        {shaper_key: design.shaper, encoder_key: design.encoder}
+    )
+    return {"format": FORMAT, "version": VERSION, **_canonical(body)}
 
 
 def digest(body: dict[str, Any]) -> str:
@@ -82,11 +77,13 @@ def digest(body: dict[str, Any]) -> str:
     ).hexdigest()
 
 
-def render(design: "Design") -> str:
-    return _layout({"comment": MARK, **content(design), "digest": design.digest}, "") + "\n"
+def render(design: Parts) -> str:
+    body = content(design)
+    return _layout({"comment": MARK, **body, "digest": digest(body)}, "") + "\n"
 
 
-def parse(text: str, source: str) -> "Design":
+def parse(text: str, source: str, make: Callable[[Parts], D]) -> D:
+    """What `make` gives for the parts in `text`. If `make` raises InputError, the file is damaged."""
     cure = "restore it, or make one with `cubeshape design`"
     try:
         body = json.loads(text)
@@ -102,17 +99,24 @@ def parse(text: str, source: str) -> "Design":
     try:
         require(version == VERSION, "its format version is missing or unknown")
         require(body.pop("digest", None) == digest(body), "its content does not match its digest")
-        return _design(msgspec.convert(body, Stored))
+        return make(_parts(body))
     except (InputError, msgspec.ValidationError, OverflowError, RecursionError) as error:
         raise InputError(f"{source} is damaged or was edited: {error}; {cure}") from None
 
 
-def _design(stored: Stored) -> "Design":
-    from .design import Design
+def _sections(lattice: Code, options: Options) -> dict[str, Any]:
+    """The key and the class of the shaper, then those of the encoder."""
+    form = method_for(options, lattice).form_for(lattice)
+    if form is None:
+        return {"transform": Transform, "fft_encoder": FftEncoder}
+    return {form.key: form.shaper, "encoder": Encoder}
 
+
+def _parts(body: dict[str, Any]) -> Parts:
+    stored = msgspec.convert(body, Stored)
     lattice, options = _lattice(stored), stored.options
-    options.check(lattice)
-    n, stats, shaper = lattice.n, stored.stats, stored.transform or stored.cosets or stored.lifting
+    sections = _sections(lattice, options)
+    n, stats = lattice.n, stored.stats
     positive = (stored.scale, *stats.mean_power, *stats.peak.amplitudes)
     require(
         len(stored.centre) == len(stats.mean_power) == len(stats.peak.amplitudes) == n
@@ -120,29 +124,15 @@ def _design(stored: Stored) -> "Design":
         and np.isfinite(stored.centre).all(),
         "its centre, scale or figures are malformed",
     )
-    expected = (
-        Transform
-        if options.is_model_only(lattice)
-        else Cosets
-        if options.method in ("hnf", "snf")
-        else Lifting
+    require(
+        all(body.get(key) is not None for key in sections),
+        f"it lacks the shaper or the encoder of method {options.method}",
     )
-    encoder = stored.fft_encoder if expected is Transform else stored.encoder
-    if shaper is None or encoder is None or not isinstance(shaper, expected):
-        raise InputError(f"it lacks the shaper or the encoder of method {options.method}")
+    shaper, encoder = (msgspec.convert(body[key], kind) for key, kind in sections.items())
     shaper.check(n, options.qam)
     encoder.check(lattice)
     centre = np.array(stored.centre) @ [1, 1j]
-    design = Design(lattice, options, shaper, encoder, stored.point_bits, centre, stored.scale, stats)
-    needed = (
-        shaper.point_bits if isinstance(shaper, Transform) else paths.point_bits(design.datapath("shaper"))
-    )
-    require(needed <= stored.point_bits <= MAX_POINT_BITS, "its points do not fit point_bits")
-    # The digest is no signature, so also see that the integers are the transmitter that the rest describes.
-    probe = np.random.default_rng(0).integers(options.qam, size=(4, design.layers, n))
-    error = design.transmit(probe) @ [1, 1j] - design.scale * design.codeword(probe)
-    require(np.abs(error.view(float)).max() <= 1, "its encoder does not match its generator")
-    return design
+    return Parts(lattice, options, shaper, encoder, stored.point_bits, centre, stored.scale, stats)
 
 
 def _lattice(stored: Stored) -> Code:

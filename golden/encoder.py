@@ -10,6 +10,7 @@ from cubeshape.support.errors import require
 
 from .codes import Code, stacked
 from .ir.graph import Graph, Value, dot
+from .slots import dac_words
 
 DAC_BITS = range(8, 17)
 _SCALES = 256  # candidates, within _SCALE_SPAN of full scale
@@ -17,7 +18,7 @@ _SCALE_SPAN = 0.01
 
 
 @dataclass(frozen=True)
-class Row:
+class WordRow:
     """word = floor((coeffs . point + offset) / 2**frac). The offset centres and rounds."""
 
     frac: int
@@ -33,7 +34,7 @@ class Encoder:
     where gamma is a power of i, and come from further rows otherwise.
     """
 
-    rows: tuple[Row, ...]
+    rows: tuple[WordRow, ...]
     quarter_turns: int | None = None
 
     def check(self, code: Code) -> None:
@@ -46,8 +47,7 @@ class Encoder:
 
     def encode(self, g: Graph, points: Sequence[Value], dac_bits: int) -> dict[str, Value]:
         n, top = len(points) // 2, (1 << dac_bits - 1) - 1
-        names = [f"ant{r}_{part}" for r in range(n) for part in "iq"]
-        names += [f"ant{r}_gamma_{part}" for r in range(1, n) for part in "iq"]
+        names = [word.name for word in dac_words(n, layers=n)]  # without gamma, the plain ones are enough
         words = []
         for row, name in zip(self.rows, names, strict=False):
             # The scale comes from the guaranteed peak, so the bits above the word are only sign.
@@ -92,7 +92,7 @@ def fit(code: Code, centre: Array, amplitudes: Array, dac_bits: int) -> tuple[En
     cost = ((coeffs != 0) * (dac_bits + fracs[..., None]) + signed_digits(coeffs)).sum(axis=(1, 2))
     best = int(np.argmin(cost))
     rows = tuple(
-        Row(f, int(np.floor(2**f / 2 - c @ centre)), tuple(c.tolist()))
+        WordRow(f, int(np.floor(2**f / 2 - c @ centre)), tuple(c.tolist()))
         for f, c in zip(fracs[best].tolist(), coeffs[best], strict=True)
     )
     return Encoder(rows, _quarter_turns(code)), float(scales[best])

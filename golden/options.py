@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from cubeshape.support.errors import InputError, require
+from cubeshape.support.moved import keep_old_paths
 
-from .codes import MAX_SIZE, Code
 from .encoder import DAC_BITS
 from .shapers.labels import QAM_SIZES
 
-METHODS = ("none", "plus", "hnf", "snf", "block")
 REGIONS = ("square", "round")
 SEARCHES = ("best", "paper")
 ENCODERS = ("complex", "real")
@@ -45,9 +44,9 @@ class Options:
     seed: int = 1
     exact_bits: int = EXACT_BITS[0]
 
-    def check(self, code: Code) -> None:
+    def check(self) -> None:
+        """Refuse a value out of range. `methods.method_for` checks the method, which depends on the code."""
         _choose(self.qam, "QAM size", QAM_SIZES)
-        _choose(self.method, "method", METHODS)
         _choose(self.region, "region", REGIONS)
         _choose(self.search, "search", SEARCHES)
         _choose(self.encoder, "encoder", ENCODERS)
@@ -59,14 +58,6 @@ class Options:
         ):
             value = getattr(self, name)
             require(value in allowed, f"{name} is {value}; choose from {allowed[0]} to {allowed[-1]}")
-        require(
-            self.method != "block" or code.is_ofdm,
-            "method block is for OFDM; choose a dft<N> code, or another method",
-        )
-        require(
-            self.method not in ("hnf", "snf") or code.n <= MAX_SIZE,
-            f"method {self.method} stops at {MAX_SIZE} carriers; choose plus or block for {code.name}",
-        )
 
-    def is_model_only(self, code: Code) -> bool:
-        return self.method == "block" or code.n > MAX_SIZE
+
+keep_old_paths(__name__)

@@ -33,7 +33,7 @@ class Beat:
         return 8 * self.size
 
     def pack(self, fields: Array) -> Array:
-        """(N, ...) field values -> (N, size) bytes, least significant first."""
+        """The (N, size) bytes of (N, ...) `fields`, the least significant first."""
         fields = fields.reshape(len(fields), len(self.names))
         if self.bits in (8, 16, 32):
             return np.ascontiguousarray(fields, f"<u{self.bits // 8}").view(np.uint8)
@@ -46,7 +46,7 @@ class Beat:
         return np.ascontiguousarray(data.T)
 
     def unpack(self, data: Array) -> Array:
-        """(N, size) bytes -> (N, fields) int64. Padding is ignored."""
+        """The (N, fields) values, as int64, in (N, size) bytes of `data`. Padding is ignored."""
         if self.bits in (8, 16, 32):
             kind = "i" if self.signed else "u"
             return np.ascontiguousarray(data).view(f"<{kind}{self.bits // 8}").astype(np.int64)
@@ -62,10 +62,10 @@ class Beat:
         return fields.T
 
     def to_ints(self, data: Array) -> list[int]:
-        """(N, size) bytes -> tdata words."""
+        """The tdata words of (N, size) bytes of `data`."""
         return [int.from_bytes(row.tobytes(), "little") for row in data]
 
     def from_ints(self, words: Iterable[int]) -> Array:
-        """tdata words -> (N, size) bytes."""
+        """The (N, size) bytes of tdata `words`."""
         content = b"".join(word.to_bytes(self.size, "little") for word in words)
         return np.frombuffer(content, np.uint8).reshape(-1, self.size)

@@ -1,14 +1,9 @@
 """The three datapaths of a design, assembled from its shaper and its encoder."""
 
-from typing import TypeAlias
-
 from .encoder import Encoder
 from .ir.datapath import Datapath
 from .ir.graph import Graph, Value, dot
-from .shapers.cosets import Cosets
-from .shapers.lifting import Lifting
-
-Shaper: TypeAlias = Lifting | Cosets
+from .shapers.protocol import Shaper
 
 
 def _points(g: Graph, shaper: Shaper, n: int, qam: int) -> list[Value]:

@@ -10,20 +10,18 @@ from cubeshape.support.progress import Progress
 
 from .codes import Code, stacked
 from .ir.datapath import BLOCK, Datapath
-from .paths import Shaper
-from .shapers.cosets import Cosets
-from .shapers.hexagon import CORNERS, moves
 from .shapers.labels import Labels
-from .shapers.lifting import Lifting
-from .shapers.modulus import CENTRE_FRAC
+from .shapers.protocol import Shaper
 from .stats import layers_by_index
 
 SAMPLED_LAYERS = 1 << 20
-_DIRECTIONS = 720
+_DIRECTIONS = 2880  # in which the hull of a constellation is looked for
 
 
 @dataclass(frozen=True)
-class Survey:
+class PeakStatistics:
+    """What a shaper's points do to each antenna."""
+
     centre: Array  # stacked coordinates
     mean_power: Array
     amplitudes: Array
@@ -43,9 +41,9 @@ def envelope_power(code: Code, points: Array, centre: Array) -> Array:
     return np.asarray(x[: code.n] + x[code.n :])
 
 
-def survey(
+def peak_statistics(
     code: Code, shaper: Shaper, path: Datapath, qam: int, exact_bits: int, progress: Progress
-) -> Survey:
+) -> PeakStatistics:
     n, side = code.n, 1 << qam.bit_length() // 2
     if shaper.separable and code.real_form is not None and side**n <= 1 << exact_bits:
         # |x|^2 is the sum of the two rails' squares, so its peak has the same input on both.
@@ -57,15 +55,11 @@ def survey(
     count = SAMPLED_LAYERS * 4 // max(n, 4)
     symbols = np.random.default_rng(0).integers(qam, size=(count, n), dtype=np.int16)
     sampled = _enumerate(code, path, count, lambda a, b: symbols[a:b], progress)
-    bound = (
-        _lifting_bound(code, shaper, sampled.centre)
-        if isinstance(shaper, Lifting)
-        else _coset_bound(code, shaper, sampled.centre)
-    )
-    return Survey(sampled.centre, sampled.mean_power, bound * (1 + 1e-9), None)
+    bound = shaper.peak_bound(code, sampled.centre)
+    return PeakStatistics(sampled.centre, sampled.mean_power, bound * (1 + 1e-9), None)
 
 
-def survey_unshaped(code: Code, labels: Labels) -> Survey:
+def unshaped_peak_statistics(code: Code, labels: Labels) -> PeakStatistics:
     """Exact at any size: the peak is a corner of a sum of turned copies of the constellation's hull."""
     values = labels.points @ [1, code.tau]
     values = values - values.mean()
@@ -74,7 +68,7 @@ def survey_unshaped(code: Code, labels: Labels) -> Survey:
     if code.is_ofdm:  # the first sample adds every carrier in phase, and no sample can do more
         corner = int(np.argmax(np.abs(values)))
         amplitudes = np.full(code.n, np.sqrt(code.n) * abs(values[corner]))
-        return Survey(centre, np.full(code.n, power), amplitudes, np.full((1, code.n), corner))
+        return PeakStatistics(centre, np.full(code.n, power), amplitudes, np.full((1, code.n), corner))
     hull = _hull(values)
     normals = np.angle(np.roll(values[hull], -1) - values[hull]) - np.pi / 2
     witnesses = []
@@ -86,14 +80,14 @@ def survey_unshaped(code: Code, labels: Labels) -> Survey:
         corners = hull[np.argmax(reach, axis=2)]
         witnesses.append(corners[np.argmax(np.abs(values[corners] @ row))])
     amplitudes = np.abs(np.sum(values[witnesses] * code.generator, axis=1))
-    return Survey(
+    return PeakStatistics(
         centre, power * np.sum(np.abs(code.generator) ** 2, axis=1), amplitudes, np.array(witnesses)
     )
 
 
 def _hull(values: Array) -> Array:
     """Indices of the convex hull's corners, anticlockwise, for a constellation around the origin."""
-    directions = np.exp(-2j * np.pi * (np.arange(4 * _DIRECTIONS) + 0.3) / (4 * _DIRECTIONS))
+    directions = np.exp(-2j * np.pi * (np.arange(_DIRECTIONS) + 0.3) / _DIRECTIONS)
     outer = np.flatnonzero(np.abs(values) >= 0.5 * np.abs(values).max())
     corners = outer[np.argmax((directions[:, None] * values[outer]).real, axis=1)]
     return np.asarray(corners[corners != np.roll(corners, 1)])
@@ -101,7 +95,7 @@ def _hull(values: Array) -> Array:
 
 def _enumerate(
     code: Code, path: Datapath, count: int, layers: Callable[[int, int], Array], progress: Progress
-) -> Survey:
+) -> PeakStatistics:
     def points_at(start: int) -> Array:
         return stacked_points(path, layers(start, min(start + BLOCK, count)))
 
@@ -127,54 +121,4 @@ def _enumerate(
             if envelope[antenna, row - starts[k]] > peaks[antenna]:
                 peaks[antenna] = envelope[antenna, row - starts[k]]
                 witnesses[antenna] = layers(row, row + 1)[0]
-    return Survey(centre, power / count - shift**2, np.sqrt(peaks), witnesses)
-
-
-def _radius(response: Array, shape: Array, slack: Array, offset: Array) -> Array:
-    """For each antenna, a bound on |response @ v + slack @ e + offset|.
-
-    Each pair (v[r], v[n + r]) lies in the hull of `shape`, and each |e| is at most 1. The support
-    function is exact in every direction tried, and the cosine covers the directions between.
-    """
-    n = response.shape[1] // 2
-    turns = np.exp(-2j * np.pi * np.arange(_DIRECTIONS) / _DIRECTIONS)[:, None]
-    radii = []
-    for row, noise, shift in zip(response, slack, offset, strict=True):
-        along = (turns * row).real
-        support = np.max(along[:, :n, None] * shape[:, 0] + along[:, n:, None] * shape[:, 1], axis=2).sum(
-            axis=1
-        )
-        radii.append(np.max(support + np.abs((turns * noise).real).sum(axis=1) + (turns[:, 0] * shift).real))
-    return np.asarray(np.array(radii) / np.cos(np.pi / _DIRECTIONS))
-
-
-def _lifting_bound(code: Code, shaper: Lifting, centre: Array) -> Array:
-    linear, noise = shaper.linear_model()
-    points = shaper.labels.points
-    # The hull lies among the ends of the rows, however few directions `_hull` would try.
-    rows = [points[points[:, 1] == b] for b in np.unique(points[:, 1])]
-    ends = np.array([row[pick(row[:, 0])] for row in rows for pick in (np.argmin, np.argmax)])
-    return _radius(code.basis @ linear, ends, code.basis @ noise / 2, -code.basis @ centre)
-
-
-def _coset_bound(code: Code, shaper: Cosets, centre: Array) -> Array:
-    n, copies = code.n, 2 if shaper.rails else 1
-    modulus = shaper.modulus
-    edges = shaper.box.edges(modulus) if shaper.box else modulus.matrix
-    response = code.basis @ np.kron(np.eye(copies), np.array(edges, float))
-    offset = code.basis @ (np.tile(modulus.centre, copies) / 2**CENTRE_FRAC - centre)
-    if not shaper.hexagon:
-        return _radius(response, np.zeros((1, 2)), response / 2, offset)
-    corners = np.array(CORNERS, float)
-    slack = response * np.array(shaper.hexagon.errors(modulus, shaper.chunk_leaders), float)
-    pruning = shaper.hexagon.pruning
-    if not pruning:
-        return _radius(response, corners, slack, offset)
-    # Pruning never raises the peak as it sees it; add all that its rough view can miss.
-    rough = np.array(pruning.response[:n]) + 1j * np.array(pruning.response[n:])
-    unit = np.vdot(rough, response).real / np.vdot(rough, rough).real
-    before = _radius(rough, corners, np.zeros((n, 0)), np.zeros(n)).max() + 0.5**0.5
-    after = np.sqrt(before**2 + 2**pruning.drop) + 0.5**0.5
-    missed = response - unit * rough
-    step = np.abs(missed @ np.array(moves(n)).T).max(axis=1)
-    return np.asarray(unit * after + step + _radius(missed, corners, slack, offset))
+    return PeakStatistics(centre, power / count - shift**2, np.sqrt(peaks), witnesses)

@@ -13,21 +13,22 @@ from cubeshape.support.errors import InputError
 
 from .design import Design
 from .encoder import Encoder
+from .format_constants import CENTRE_FRAC
 from .shapers.cosets import Cosets
 from .shapers.hexagon import Hexagon, Pruning
 from .shapers.lifting import Lifting
-from .shapers.modulus import CENTRE_FRAC
 
 Vector = list[int]
 Point = tuple[int, int]
 
 
 def nearest(x: Fraction) -> int:
-    """The paper's [x]: ties go up."""
+    """The integer nearest to `x`, as the paper rounds: ties go up."""
     return math.floor(x + Fraction(1, 2))
 
 
 def shape(design: Design, symbols: Sequence[int]) -> list[Point]:
+    """The n lattice points that `design` gives for one layer of `symbols`."""
     shaper, n, side = _shaper(design), design.n, math.isqrt(design.qam)
     symbols = [int(s) for s in symbols]
     if isinstance(shaper, Lifting):
@@ -42,7 +43,7 @@ def shape(design: Design, symbols: Sequence[int]) -> list[Point]:
 
 
 def unshape(design: Design, points: Sequence[Sequence[int]]) -> list[int] | None:
-    """The symbols that give these points, or None if there are none."""
+    """The symbols for which `design` gives these n `points`, or None if there are none."""
     shaper, n, side = _shaper(design), design.n, math.isqrt(design.qam)
     pairs = [(int(a), int(b)) for a, b in points]
     lanes = _lanes(pairs, shaper.rails)
@@ -57,7 +58,7 @@ def unshape(design: Design, points: Sequence[Sequence[int]]) -> list[int] | None
 
 
 def transmit(design: Design, layers: Sequence[Sequence[int]]) -> list[list[Point]]:
-    """One codeword's DAC words, [time][antenna]."""
+    """The DAC words, [time][antenna], that `design` sends for one codeword's `layers` of symbols."""
     n, encoder = design.n, design.encoder
     if not isinstance(encoder, Encoder):
         raise _model_only(design)
@@ -91,25 +92,25 @@ def _unlift(shaper: Lifting, y: Vector) -> Vector:
 
 
 def _reduce(shaper: Cosets, index: int) -> Vector:
-    """The coset leader s of an index, moved into the cell: s - Q gamma."""
+    """The coset leader s of an index, moved into the cell: s - Q floor(Q^-1 s)."""
     q, digits = shaper.modulus.matrix, _digits(index, shaper.radices)
     s = _times(shaper.smith, digits) if shaper.smith else digits
     t = _solve(q, [v - Fraction(c, 2**CENTRE_FRAC) for v, c in zip(s, shaper.modulus.centre, strict=True)])
     if shaper.hexagon:
-        gamma = [
+        quotients = [
             nearest(exact - kept)
             for exact, kept in zip(t, _in_hexagons(shaper, shaper.hexagon, digits), strict=True)
         ]
     else:
-        gamma, skew = [0] * len(t), shaper.box and shaper.box.skew
+        quotients, skew = [0] * len(t), shaper.box and shaper.box.skew
         for k in reversed(range(len(t))):
             lean = (
-                sum(Fraction(skew[k][j], skew[k][k]) * (t[j] - gamma[j]) for j in range(k + 1, len(t)))
+                sum(Fraction(skew[k][j], skew[k][k]) * (t[j] - quotients[j]) for j in range(k + 1, len(t)))
                 if skew
                 else 0
             )
-            gamma[k] = nearest(t[k] + lean)
-    return [v - step for v, step in zip(s, _times(q, gamma), strict=True)]
+            quotients[k] = nearest(t[k] + lean)
+    return [v - step for v, step in zip(s, _times(q, quotients), strict=True)]
 
 
 def _in_hexagons(shaper: Cosets, hexagon: Hexagon, digits: Vector) -> list[Fraction]:
@@ -211,8 +212,10 @@ def _inverse(matrix: Matrix) -> list[list[Fraction]]:
 
 
 def _shaper(design: Design) -> Lifting | Cosets:
-    if not isinstance(design.shaper, Lifting | Cosets):
+    if not design.has_rtl:
         raise _model_only(design)
+    if not isinstance(design.shaper, Lifting | Cosets):
+        raise InputError(f"there is no reference for method {design.method}")
     return design.shaper
 
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from cubeshape.golden import Design
-from cubeshape.golden.codes import MAX_SIZE
-from cubeshape.golden.options import METHODS, REGIONS
+from cubeshape.golden.methods import METHODS
+from cubeshape.golden.options import REGIONS
 from cubeshape.support.errors import require
 from cubeshape.support.files import PathLike
 from cubeshape.support.progress import Progress, silent
@@ -21,13 +21,10 @@ if TYPE_CHECKING:
 
 __all__ = ["Candidate", "explore", "file_name", "label", "summary", "variants", "write_plot"]
 
-_COSETS = ("hnf", "snf")
-
 
 def variants(unshaped: Design, methods: Sequence[str] | None = None) -> list[dict[str, Any]]:
     """The unshaped code, then each region of `methods` (default: all that the code can have)."""
-    unfit = ([] if unshaped.lattice.is_ofdm else ["block"]) + ([*_COSETS] if unshaped.n > MAX_SIZE else [])
-    possible = [method for method in METHODS if method not in unfit]
+    possible = [name for name, method in METHODS.items() if method.fits(unshaped.lattice)]
     for method in methods or ():
         require(
             method in possible, f"{unshaped.code} has no method {method!r}; choose from {', '.join(possible)}"
@@ -35,7 +32,7 @@ def variants(unshaped: Design, methods: Sequence[str] | None = None) -> list[dic
     found = [{"method": "none", "region": "square", "prune": True}]
     for method in (method for method in possible if method != "none" and method in (methods or possible)):
         for region in REGIONS:
-            prunings = (False, True) if method in _COSETS and region == "round" else (True,)
+            prunings = (False, True) if METHODS[method].prunes and region == "round" else (True,)
             found += [{"method": method, "region": region, "prune": prune} for prune in prunings]
     return found
 

@@ -8,7 +8,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-# Each released path that is gone, and where its names are now. An entry is never removed.
+# Each released path that is gone or has lost names, and where those are now. An entry is never removed.
 MOVED = {
     "cosim.driver": ("cosim.bench.driver",),
     "cosim.exhaustive_inputs": ("cosim.exhaustive.inputs",),
@@ -28,7 +28,7 @@ MOVED = {
     "golden.beats": ("golden.roles", "golden.packing"),
     "golden.box": ("golden.shapers.box",),
     "golden.corners": ("golden.stimulus.corners",),
-    "golden.cosets": ("golden.shapers.cosets",),
+    "golden.cosets": ("golden.shapers.cosets", "golden.operation_counts"),
     "golden.datapath": ("golden.ir.datapath",),
     "golden.division": ("golden.ir.division",),
     "golden.errors": ("support.errors",),
@@ -40,8 +40,10 @@ MOVED = {
     "golden.limbs": ("golden.ir.limbs",),
     "golden.modulus": ("golden.shapers.modulus",),
     "golden.normal_forms": ("golden.shapers.normal_forms",),
+    "golden.options": ("golden.methods",),
     "golden.progress": ("support.progress",),
     "golden.replay": ("golden.ir.replay",),
+    "golden.search.create": ("golden.create",),
     "link.cluster": ("support.cluster",),
     "link.workers": ("support.workers",),
     "rtl.adders": ("rtl.netlist.adders",),
@@ -59,17 +61,21 @@ MOVED = {
 }
 
 
-def keep_old_paths(package: str) -> None:
-    """Make the old modules importable, and those of `package` readable as its attributes too."""
+def keep_old_paths(module: str) -> None:
+    """Make the old paths importable, and let `module` offer the names and sub-modules that it once had."""
     if _FINDER not in sys.meta_path:
         sys.meta_path.append(_FINDER)
 
-    def old_module(name: str) -> ModuleType:
-        if not _homes(f"{package}.{name}"):
-            raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return importlib.import_module(f"{package}.{name}")
+    def moved_attribute(name: str) -> Any:
+        if _homes(f"{module}.{name}"):
+            return importlib.import_module(f"{module}.{name}")
+        if not name.startswith("__"):
+            for home in map(importlib.import_module, _homes(module)):
+                if name in vars(home):
+                    return vars(home)[name]
+        raise AttributeError(f"module {module!r} has no attribute {name!r}")
 
-    vars(sys.modules[package]).setdefault("__getattr__", old_module)
+    vars(sys.modules[module]).setdefault("__getattr__", moved_attribute)
 
 
 def _homes(path: str) -> list[str]:

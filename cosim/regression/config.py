@@ -14,6 +14,7 @@ from typing import Any
 
 from cubeshape.golden import Design, InputError
 from cubeshape.golden.codes import named
+from cubeshape.golden.methods import method_for
 from cubeshape.golden.options import Options as DesignOptions
 from cubeshape.golden.roles import ROLES
 from cubeshape.rtl import Options
@@ -118,7 +119,7 @@ def _expand(keys: dict[str, Any], home: Path, room: int) -> Iterator[Job]:
         if "code" in search:  # a typing error is refused now, not after the other jobs
             wishes = {"qam": 64, "method": "plus", **_picked(choice, *_SEARCH)}
             require(wishes.pop("gamma", None) is None, "gamma has no effect beside code; remove it")
-            DesignOptions(**wishes).check(named(search["code"]))
+            method_for(DesignOptions(**wishes), named(search["code"]))
         compiled = choice.get("exhaustive") or "vectors" in choice
         settings = Settings(
             simulator=choice.get("sim", "verilator" if compiled else "icarus"),

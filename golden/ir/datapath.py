@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 
@@ -17,7 +17,7 @@ BLOCK = 1 << 15
 
 
 class Op(Enum):
-    """With a, b, c the values of `args`:"""
+    """What a node computes. Below, a, b and c are the values of its `args`."""
 
     INPUT = "input"
     SUM = "sum"  # const + sum(coeffs[k] * args[k]); a constant has no args
@@ -29,7 +29,7 @@ class Op(Enum):
 
 
 def width_of(lo: int, hi: int) -> int:
-    """Bits that hold lo..hi: two's complement if lo < 0, else unsigned."""
+    """The bits that hold every value from `lo` to `hi`: two's complement if lo < 0, else unsigned."""
     if lo >= 0:
         return max(hi.bit_length(), 1)
     return max((~lo).bit_length(), max(hi, 0).bit_length()) + 1
@@ -37,23 +37,36 @@ def width_of(lo: int, hi: int) -> int:
 
 @dataclass(frozen=True)
 class Node:
-    """An operation on earlier nodes. For every input its value is an integer in lo..hi."""
+    """An operation on earlier nodes.
+
+    Args:
+        op: The operation.
+        name: Unique in its datapath, and a legal identifier in Verilog and C.
+        lo: No input takes its value below this.
+        hi: Nor above this.
+        args: Its operands, as positions in `Datapath.nodes`.
+        coeffs: The weights of a sum, or the entries of a table.
+        const: The constant of a sum, the bits of a shift or a wrap, or a table's first index.
+        frac: The value stands for value / 2**frac. No operation depends on it.
+    """
 
     op: Op
-    name: str  # unique, and a legal identifier in Verilog and C
+    name: str
     lo: int
     hi: int
     args: tuple[int, ...] = ()
     coeffs: tuple[int, ...] = ()
     const: int = 0
-    frac: int = 0  # the value stands for value / 2**frac; no operation depends on it
+    frac: int = 0
 
     @property
     def signed(self) -> bool:
+        """Whether it can be negative."""
         return self.lo < 0
 
     @property
     def width(self) -> int:
+        """Its bits, with a sign bit only if it is `signed`."""
         return width_of(self.lo, self.hi)
 
     @property
@@ -63,6 +76,7 @@ class Node:
 
     @cached_property
     def wide(self) -> bool:
+        """Whether it passes 64 bits."""
         return self.signed_width > 64
 
     @property
@@ -78,17 +92,26 @@ class Node:
 
 @dataclass(frozen=True)
 class Datapath:
-    """Nodes in dependency order, the inputs first, and the nodes that are its outputs."""
+    """A function without memory, as a graph of integer operations.
+
+    Args:
+        nodes: In dependency order, the inputs first.
+        outputs: For each output's name, the position of its node.
+    """
 
     nodes: tuple[Node, ...]
     outputs: Mapping[str, int]
 
     @property
     def inputs(self) -> tuple[Node, ...]:
+        """The input nodes, in order."""
         return tuple(node for node in self.nodes if node.op is Op.INPUT)
 
     def evaluate(self, inputs: Array, nodes: Sequence[int] | None = None) -> Array:
-        """(N, inputs) in range -> (N, outputs), or the given nodes; int64 unless one is wider."""
+        """The (N, outputs) values for (N, inputs) `inputs` in range, or those at the positions `nodes`.
+
+        They are int64, or Python integers if one of them is wider.
+        """
         wanted = list(self.outputs.values() if nodes is None else nodes)
         wide = any(self.nodes[k].wide for k in wanted)
         result = np.empty((len(inputs), len(wanted)), object if wide else np.int64)
@@ -97,7 +120,7 @@ class Datapath:
         return result
 
     def blocks(self, inputs: Array, nodes: Sequence[int]) -> Iterator[tuple[int, Array]]:
-        """For each block of rows, its start and the (nodes, rows) values in a narrow type."""
+        """For each block of `inputs`, its start and the (nodes, rows) values of `nodes`, in a narrow type."""
         for start in range(0, len(inputs), BLOCK):
             columns = dict(enumerate(inputs[start : start + BLOCK].T))
             yield start, np.stack(run(self.nodes, columns, nodes))
@@ -105,18 +128,28 @@ class Datapath:
     def operations(self) -> dict[str, int]:
         """How many operations of each kind the graph holds. Products by a power of two are wires."""
         counts = dict.fromkeys(("products", "additions", "roundings", "tables", "comparisons", "selects"), 0)
-        kinds = {Op.SHIFT: "roundings", Op.TABLE: "tables", Op.NEGATIVE: "comparisons", Op.SELECT: "selects"}
         for node in self.nodes:
-            if node.op is Op.SUM and node.args:
-                counts["products"] += sum(abs(c).bit_count() > 1 for c in node.coeffs)
-                counts["additions"] += len(node.args) - (node.const == 0)
-            elif node.op in kinds and (node.op is not Op.SHIFT or self.nodes[node.args[0]].frac):
-                counts[kinds[node.op]] += 1
+            match node.op:
+                case Op.SUM:
+                    counts["products"] += sum(abs(c).bit_count() > 1 for c in node.coeffs)
+                    counts["additions"] += max(len(node.args) - (node.const == 0), 0)
+                case Op.SHIFT:  # without fraction bits it only takes a field
+                    counts["roundings"] += bool(self.nodes[node.args[0]].frac)
+                case Op.TABLE:
+                    counts["tables"] += 1
+                case Op.NEGATIVE:
+                    counts["comparisons"] += 1
+                case Op.SELECT:
+                    counts["selects"] += 1
+                case Op.INPUT | Op.WRAP:
+                    pass
+                case _:
+                    assert_never(node.op)
         return counts
 
 
 def run(nodes: Sequence[Node], given: Mapping[int, Array], wanted: Sequence[int]) -> list[Array]:
-    """The `wanted` nodes' columns, from the columns of the `given` nodes."""
+    """The columns of the positions `wanted` in `nodes`, from the columns that are `given`."""
     last_use = dict.fromkeys(wanted, len(nodes))
     for k in reversed(range(len(nodes))):
         if k in last_use and k not in given:
@@ -127,11 +160,8 @@ def run(nodes: Sequence[Node], given: Mapping[int, Array], wanted: Sequence[int]
     for k in sorted(last_use.keys() - given.keys()):
         node = nodes[k]
         args = [values[arg] for arg in node.args]
-        if node.wide or any(arg.node.wide for arg in args):
-            result = _wide(node, args, rows)
-        else:
-            result = _sum(node, args, rows) if node.op is Op.SUM else _apply(node, [arg.own for arg in args])
-        values[k] = _Column(node, result)
+        wide = node.wide or any(arg.node.wide for arg in args)
+        values[k] = _Column(node, (_wide if wide else _narrow)(node, args, rows))
         for arg in node.args:
             if last_use[arg] == k:
                 values.pop(arg, None)
@@ -160,25 +190,35 @@ class _Column(dict[np.dtype[Any], Array]):
         return self.setdefault(dtype, self.own.astype(dtype, copy=False))
 
 
-def _apply(node: Node, args: list[Array]) -> Array:
-    a = args[0]
-    result: Array
-    if node.op is Op.SHIFT:
-        result = a >> min(node.const, 8 * a.itemsize - 1)
-    elif node.op is Op.WRAP:
-        a = a.astype(np.promote_types(a.dtype, node.dtype), copy=False)
-        spare = 8 * a.itemsize - node.const
-        # With no bits to spare, the operand and the result fit one type and are the same in its bits.
-        result = a if spare <= 0 else a << spare >> spare if node.signed else a & (1 << node.const) - 1
-    elif node.op is Op.TABLE:
-        result = np.array(node.coeffs, node.dtype).take(a.astype(np.intp) - node.const)
-    elif node.op is Op.NEGATIVE:
-        result = a < 0
-    else:
-        # Arithmetic is several times faster than np.where; an overflow on the way cancels.
-        dtype = np.result_type(node.dtype, *args)
-        result = np.subtract(args[1], args[2], dtype=dtype) * a + args[2]
-    return result
+def _narrow(node: Node, args: list[_Column], rows: int) -> Array:
+    """A node that fits 64 bits, as its operands do."""
+    match node.op:
+        case Op.INPUT:
+            raise ValueError(f"the input {node.name} was not given")
+        case Op.SUM:
+            return _sum(node, args, rows)
+        case Op.SHIFT:
+            return args[0].own >> min(node.const, 8 * args[0].own.itemsize - 1)
+        case Op.WRAP:
+            return _wrap(node, args[0].own)
+        case Op.TABLE:
+            return np.array(node.coeffs, node.dtype).take(args[0].own.astype(np.intp) - node.const)
+        case Op.NEGATIVE:
+            return args[0].own < 0
+        case Op.SELECT:
+            # Arithmetic is several times faster than np.where; an overflow on the way cancels.
+            flag, a, b = (arg.own for arg in args)
+            return np.asarray(np.subtract(a, b, dtype=np.result_type(node.dtype, flag, a, b)) * flag + b)
+        case _:
+            assert_never(node.op)
+
+
+def _wrap(node: Node, a: Array) -> Array:
+    a = a.astype(np.promote_types(a.dtype, node.dtype), copy=False)
+    spare = 8 * a.itemsize - node.const
+    if spare <= 0:  # the operand and the result fit one type, and are the same in its bits
+        return a
+    return a << spare >> spare if node.signed else a & (1 << node.const) - 1
 
 
 def _sum(node: Node, args: list[_Column], rows: int) -> Array:
@@ -200,14 +240,19 @@ def _sum(node: Node, args: list[_Column], rows: int) -> Array:
 
 def _wide(node: Node, args: list[_Column], rows: int) -> Array:
     """A node that, or an operand of which, passes 64 bits."""
-    if node.op is Op.SUM:
-        return limbs.linear(node.const, node.coeffs, [arg.limbs for arg in args], node.signed_width, rows)
-    if node.op is Op.SHIFT:
-        return limbs.shift(args[0].limbs, node.const)
-    if node.op is Op.WRAP:
-        return limbs.wrap(args[0].limbs, node.const, node.signed)
-    if node.op is Op.NEGATIVE:
-        return np.asarray(args[0].limbs[-1] < 0)
-    if node.op is Op.SELECT:
-        return limbs.select(args[0].own, args[1].limbs, args[2].limbs)
-    return _apply(node, [args[0].own])
+    match node.op:
+        case Op.SUM:
+            operands = [arg.limbs for arg in args]
+            return limbs.linear(node.const, node.coeffs, operands, node.signed_width, rows)
+        case Op.SHIFT:
+            return limbs.shift(args[0].limbs, node.const)
+        case Op.WRAP:
+            return limbs.wrap(args[0].limbs, node.const, node.signed)
+        case Op.NEGATIVE:
+            return np.asarray(args[0].limbs[-1] < 0)
+        case Op.SELECT:
+            return limbs.select(args[0].own, args[1].limbs, args[2].limbs)
+        case Op.INPUT | Op.TABLE:
+            return _narrow(node, args, rows)
+        case _:
+            assert_never(node.op)

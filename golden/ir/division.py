@@ -7,9 +7,9 @@ below bound the error E over the operands' whole ranges, and take the first F at
 from collections.abc import Sequence
 from itertools import count
 
+from ..format_constants import CHUNK_BITS
 from .graph import Graph, Value
 
-CHUNK_BITS = 4  # the inputs of a LUT
 # The shared reciprocal is three times as wide as its operand; beyond this it would pass 64 bits.
 RECIPROCAL_BITS = 20
 

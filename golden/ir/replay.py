@@ -1,6 +1,6 @@
 """Replays a datapath in fxpmath, each node in its own Q format: an independent check of narrow datapaths."""
 
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 
@@ -14,7 +14,7 @@ MAX_BITS = 29
 
 
 def replay(path: Datapath, inputs: Array) -> Array:
-    """(N, inputs) -> (N, outputs), as `Datapath.evaluate`. A value beyond its node's format is an error."""
+    """What `path.evaluate(inputs)` gives. A value beyond its node's format is an OverflowError."""
     from fxpmath import Fxp
 
     def fixed(values: Any, bits: int, signed: bool, frac: int = 0, **modes: str) -> Any:
@@ -28,25 +28,30 @@ def replay(path: Datapath, inputs: Array) -> Array:
         return fixed(value, width_of(min(value, -1), value), True)
 
     def compute(node: Node, args: list[Any]) -> Any:
-        if node.op is Op.SUM:
-            total = constant(node.const)
-            for coeff, arg in zip(node.coeffs, args, strict=True):
-                total = total + arg * constant(coeff)
-            return np.broadcast_to(total.val, len(inputs))
-        a = args[0]
-        if node.op is Op.SHIFT:
-            return fixed(a.val / 2.0**node.const, node.width, node.signed, rounding="floor")
-        if node.op is Op.WRAP:
-            return fixed(a.val, node.const, node.signed, overflow="wrap").val
-        if node.op is Op.TABLE:
-            return np.array(node.coeffs)[a.val.astype(np.int64) - node.const]
-        if node.op is Op.NEGATIVE:
-            return (a < 0).astype(np.int64)
-        return np.where(a.val, args[1].val.astype(np.int64), args[2].val.astype(np.int64))
+        match node.op:
+            case Op.INPUT:
+                return inputs[:, len(values)]
+            case Op.SUM:
+                total = constant(node.const)
+                for coeff, arg in zip(node.coeffs, args, strict=True):
+                    total = total + arg * constant(coeff)
+                return np.broadcast_to(total.val, len(inputs))
+            case Op.SHIFT:
+                return fixed(args[0].val / 2.0**node.const, node.width, node.signed, rounding="floor")
+            case Op.WRAP:
+                return fixed(args[0].val, node.const, node.signed, overflow="wrap").val
+            case Op.TABLE:
+                return np.array(node.coeffs)[args[0].val.astype(np.int64) - node.const]
+            case Op.NEGATIVE:
+                return (args[0] < 0).astype(np.int64)
+            case Op.SELECT:
+                return np.where(args[0].val, args[1].val.astype(np.int64), args[2].val.astype(np.int64))
+            case _:
+                assert_never(node.op)
 
     values: list[Any] = []
-    for k, node in enumerate(path.nodes):
-        result = inputs[:, k] if node.op is Op.INPUT else compute(node, [values[arg] for arg in node.args])
+    for node in path.nodes:
+        result = compute(node, [values[arg] for arg in node.args])
         value = (
             result if isinstance(result, Fxp) else fixed(np.array(result, np.int64), node.width, node.signed)
         )

@@ -9,15 +9,18 @@ from cubeshape.support.arrays import Array, Matrix
 from cubeshape.support.errors import require
 
 from ..codes import Code
-from .fft import TWIDDLE_FRAC, check_wave, fft, passes
+from ..format_constants import ENCODER_GUARD_BITS, TWIDDLE_FRAC
+from .fft import check_wave, fft, passes
 
-GUARD_BITS = 18
 _GAIN_BITS = 24
 
 
 @dataclass(frozen=True)
 class FftEncoder:
-    """words = round(ifft(point * 2**GUARD_BITS - centre) * gain / 2**shift), the transform not normalised."""
+    """words = round(ifft(point * 2**ENCODER_GUARD_BITS - centre) * gain / 2**shift).
+
+    The inverse FFT is not normalised.
+    """
 
     cosines: tuple[int, ...]
     centre: Matrix
@@ -27,11 +30,11 @@ class FftEncoder:
     @classmethod
     def at_scale(cls, cosines: tuple[int, ...], centre: Matrix, scale: float) -> "FftEncoder":
         mantissa, exponent = math.frexp(scale / len(centre) ** 0.5)
-        return cls(cosines, centre, int(mantissa * 2**_GAIN_BITS), _GAIN_BITS + GUARD_BITS - exponent)
+        return cls(cosines, centre, int(mantissa * 2**_GAIN_BITS), _GAIN_BITS + ENCODER_GUARD_BITS - exponent)
 
     @property
     def scale(self) -> float:
-        return math.ldexp(self.gain * math.sqrt(len(self.centre)), GUARD_BITS - self.shift)
+        return math.ldexp(self.gain * math.sqrt(len(self.centre)), ENCODER_GUARD_BITS - self.shift)
 
     def check(self, code: Code) -> None:
         check_wave(self.cosines, code.n)
@@ -47,6 +50,6 @@ class FftEncoder:
         words = np.empty(points.shape, np.int64)
         centre = np.array(self.centre).T[..., None]
         for rows in passes(len(points), len(self.centre)):
-            samples = fft((points[rows].T << GUARD_BITS) - centre, self.cosines, 1)
+            samples = fft((points[rows].T << ENCODER_GUARD_BITS) - centre, self.cosines, 1)
             words[rows] = ((samples * self.gain + (1 << self.shift - 1)) >> self.shift).T
         return words

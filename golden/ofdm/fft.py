@@ -8,8 +8,8 @@ import numpy as np
 from cubeshape.support.arrays import Array
 from cubeshape.support.errors import require
 
-# With the guard bits that its users choose, every product stays below 2**63 at 4,096 carriers.
-TWIDDLE_FRAC = 26
+from ..format_constants import TWIDDLE_FRAC
+
 _SAMPLES = 1 << 16  # per pass, to stay in cache
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from cubeshape.support.arrays import Array
 from cubeshape.support.errors import require
 
+from ..format_constants import BLOCK_GUARD_BITS, TWIDDLE_FRAC
 from ..shapers.labels import Labels
 from .fft import (
-    TWIDDLE_FRAC,
     bit_reversal,
     butterflies,
     check_wave,
@@ -23,7 +23,6 @@ from .fft import (
     spans,
 )
 
-GUARD_BITS = 8
 ROUNDING = 0.5**0.5  # the most that rounding I and Q can move a point
 
 
@@ -93,8 +92,8 @@ class Transform:
         """The unitary DFT, or its inverse, rounded to integers."""
         stages = self.n.bit_length() - 1
         gain = self.cosines[len(self.cosines) // 2 if stages % 2 else 0]  # cos(pi/4) for the odd stage
-        shift = GUARD_BITS + TWIDDLE_FRAC + stages // 2
-        return np.asarray((fft(x << GUARD_BITS, self.cosines, sign) * gain + (1 << shift - 1)) >> shift)
+        shift = BLOCK_GUARD_BITS + TWIDDLE_FRAC + stages // 2
+        return np.asarray((fft(x << BLOCK_GUARD_BITS, self.cosines, sign) * gain + (1 << shift - 1)) >> shift)
 
     @cached_property
     def lifts(self) -> list[tuple[int, bool, Array]]:
@@ -132,7 +131,7 @@ class Transform:
         n, rms = self.n, float(np.hypot(*self.labels.points.T).max())
         if self.method == "block":
             # Two roundings reach each output, one through a DFT; no vector grows past twice the labels.
-            step = ROUNDING + fft_error(n, GUARD_BITS, 2 * rms + 3)
+            step = ROUNDING + fft_error(n, BLOCK_GUARD_BITS, 2 * rms + 3)
             return step * (n**0.5 + 1), 2 * step
         largest = mean = 0.0
         for span in spans(n) if self.method == "plus" else ():

@@ -10,21 +10,26 @@ from cubeshape.support.arrays import Matrix, as_matrix
 from cubeshape.support.progress import Progress
 
 from ..codes import Code, stacked
+from ..format_constants import CENTRE_FRAC
 from ..options import EXACT_BITS, Options
 from ..shapers.box import Box
 from ..shapers.cosets import Cosets
 from ..shapers.hexagon import Hexagon, Pruning
-from ..shapers.modulus import CENTRE_FRAC, Modulus
+from ..shapers.modulus import Modulus
 from ..shapers.normal_forms import smith
 from .cells import SIXTY_DEGREES, Cells, has_enough_cosets
 from .reduction import unit_volume
-from .score import Judge
+from .score import Scorer
 
 
-def search(code: Code, options: Options, progress: Progress) -> Cosets:
-    shaper = _paper(code, options) if options.search == "paper" else _best(code, options, progress)
-    if options.method == "hnf":
-        return shaper
+def hermite_search(code: Code, options: Options, progress: Progress) -> Cosets:
+    """Method hnf."""
+    return _paper(code, options) if options.search == "paper" else _best(code, options, progress)
+
+
+def smith_search(code: Code, options: Options, progress: Progress) -> Cosets:
+    """Method snf: the same Q, indexed through its Smith form."""
+    shaper = hermite_search(code, options, progress)
     # Smith's coset leaders differ from Hermite's, and the hexagon's precision depends on them.
     modulus = shaper.modulus
     return _cosets(code, options, modulus, shaper.box.skew if shaper.box else None, smith(modulus.matrix)[0])
@@ -88,8 +93,8 @@ def _best(code: Code, options: Options, progress: Progress) -> Cosets:
             candidates += [_cosets(code, options, Modulus(q, (0,) * len(q)), skew) for q, skew in found]
         if candidates:
             break
-    judge = Judge[Cosets](code, options, rng, progress)
-    shortlist = judge.shortlist(candidates, 1 << 17, (12 if small else 2) * effort or 1, "scoring moduli")
+    scorer = Scorer[Cosets](code, options, rng, progress)
+    shortlist = scorer.shortlist(candidates, 1 << 17, (12 if small else 2) * effort or 1, "scoring moduli")
     if effort:
-        shortlist = judge.shortlist(shortlist, 1 << (20 if small else 19), 1, "choosing")
+        shortlist = scorer.shortlist(shortlist, 1 << (20 if small else 19), 1, "choosing")
     return shortlist[0]

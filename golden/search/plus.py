@@ -16,10 +16,11 @@ from ..options import Options
 from ..shapers.labels import Labels
 from ..shapers.lifting import Lifting, Step
 from ..shapers.normal_forms import identity
+from .constellations import constellation
 from .evolve import evolve, fittest
 from .factorise import factorise, shears, single_row_steps, triangular_steps
 from .reduction import reduce_basis, unit_volume
-from .score import Judge
+from .score import Scorer
 
 PAPER_FRAC = 14
 _EXHAUSTIVE = 250_000  # orderings and signs: every one up to a real 5x5
@@ -28,7 +29,14 @@ _BATCH = 8192
 Steps = list[tuple[int, Array]]
 
 
-def search(code: Code, labels: Labels, options: Options, progress: Progress) -> Lifting:
+def unshaped(code: Code, options: Options, progress: Progress) -> Lifting:
+    """Method none: the labels, and no lifting step."""
+    return Lifting.unshaped(constellation(code, options), code.n)
+
+
+def search(code: Code, options: Options, progress: Progress) -> Lifting:
+    """Method plus."""
+    labels = constellation(code, options)
     if code.is_ofdm:
         return _butterflies(
             code.n, labels, PAPER_FRAC if options.search == "paper" else labels.side.bit_length() + 2
@@ -60,13 +68,13 @@ def search(code: Code, labels: Labels, options: Options, progress: Progress) -> 
             shaper, steps=(*shaper.steps[:k], replace(step, coeffs=tuple(coeffs)), *shaper.steps[k + 1 :])
         )
 
-    judge = Judge[Lifting](code, options, rng, progress)
-    shortlist = judge.shortlist(candidates, 1 << 16, 24 * effort or 1, "quantising")
+    scorer = Scorer[Lifting](code, options, rng, progress)
+    shortlist = scorer.shortlist(candidates, 1 << 16, 24 * effort or 1, "quantising")
     if effort:
-        shortlist = judge.shortlist(shortlist, 1 << 19, 3 * effort, "ranking")
+        shortlist = scorer.shortlist(shortlist, 1 << 19, 3 * effort, "ranking")
         if code.n <= 6:  # beyond that, one coefficient moves the score less than the sampling does
-            shortlist = judge.climb(shortlist, vary, 1 << 18, 80, "tuning coefficients")
-        shortlist = judge.shortlist(shortlist, 1 << 22, 1, "choosing")
+            shortlist = scorer.climb(shortlist, vary, 1 << 18, 80, "tuning coefficients")
+        shortlist = scorer.shortlist(shortlist, 1 << 22, 1, "choosing")
     return shortlist[0]
 
 

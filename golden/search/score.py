@@ -1,7 +1,7 @@
-"""Judges candidate shapers by their own bit-exact output."""
+"""Scores candidate shapers by their own bit-exact output."""
 
 from collections.abc import Callable, Sequence
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, assert_never
 
 import numpy as np
 
@@ -9,10 +9,11 @@ from cubeshape.support.arrays import Array
 from cubeshape.support.progress import Progress
 
 from ..codes import Code
-from ..ir.datapath import BLOCK, Datapath, Op
+from ..ir.datapath import BLOCK, Datapath, Node, Op
 from ..options import Options
-from ..paths import Shaper, shaper_path
+from ..paths import shaper_path
 from ..peak import envelope_power, stacked_points
+from ..shapers.protocol import Shaper
 from ..stats import CCDF_LEVEL, layers_by_index
 
 S = TypeVar("S", bound=Shaper)
@@ -25,11 +26,12 @@ _PEAK_WEIGHT = 0.1
 # is chosen for its area, and a round one for its peak.
 _COST_WEIGHTS = {"square": 0.2, "round": 0.1}
 _BINS = 1024
+_ALL_BITS = 1 << 30
 
 
 def hardware_cost(path: Datapath) -> int:
     """Roughly the LUTs: an adder for each signed digit of a product, over the bits that are used."""
-    used = dict.fromkeys(path.outputs.values(), 1 << 30)
+    used = dict.fromkeys(path.outputs.values(), _ALL_BITS)
     cost = 1
     for k, node in reversed(list(enumerate(path.nodes))):
         bits = min(node.width, used.get(k, 0))
@@ -39,10 +41,23 @@ def hardware_cost(path: Datapath) -> int:
             # A narrow operand's product is one table, however many digits it has.
             adders = sum(min((c ^ 3 * c).bit_count(), 2 ** (width - 3)) for width, c in terms)
             cost += bits * max(adders - 1, 0)
-        need = {Op.SUM: bits, Op.WRAP: bits, Op.SHIFT: bits + node.const}.get(node.op, 1 << 30)
+        need = _operand_bits(node, bits)
         for arg in node.args:
             used[arg] = max(used.get(arg, 0), need)
     return cost
+
+
+def _operand_bits(node: Node, bits: int) -> int:
+    """How many low bits of its operands decide the low `bits` of a node."""
+    match node.op:
+        case Op.SUM | Op.WRAP:
+            return bits
+        case Op.SHIFT:
+            return bits + node.const
+        case Op.INPUT | Op.TABLE | Op.NEGATIVE | Op.SELECT:
+            return _ALL_BITS
+        case _:
+            assert_never(node.op)
 
 
 def has_silent_antenna(code: Code, mean_power: Array) -> bool:
@@ -50,7 +65,7 @@ def has_silent_antenna(code: Code, mean_power: Array) -> bool:
     return bool(np.any(mean_power < 1e-14 * np.sum(np.abs(code.generator) ** 2, axis=1)))
 
 
-class Judge(Generic[S]):
+class Scorer(Generic[S]):
     """Scores shapers on the same inputs; lower is better."""
 
     def __init__(self, code: Code, options: Options, rng: np.random.Generator, progress: Progress) -> None:

@@ -61,21 +61,21 @@ class Box:
             return tuple(v - period * w for v, w in zip(leader, times(modulus.matrix, steps), strict=True))
 
         rows, offsets = self._places(modulus)
-        labels = [f"{'place' if self.skew else 'gamma'}{name}" for name in names]
+        labels = [f"{'place' if self.skew else 'quotient'}{name}" for name in names]
         if digit and g.range(digit)[1].bit_length() <= RECIPROCAL_BITS:
             unit = near(leaders[0])
             leader = [digit * v for v in unit]
-            gamma = floor_div_multiples(
+            quotients = floor_div_multiples(
                 g, digit, list(zip(times(rows, unit), offsets, strict=True)), volume, labels
             )
         else:
             leader = product(transpose(tuple(map(near, leaders))), chunks)
             places = zip(product(rows, leader), offsets, labels, strict=True)
-            gamma = [floor_div(g, place + offset, volume, label) for place, offset, label in places]
+            quotients = [floor_div(g, place + offset, volume, label) for place, offset, label in places]
         for k, row in reversed(list(enumerate(skew))):
-            later = dot(row[k + 1 :], gamma[k + 1 :])
-            gamma[k] = g.floor(gamma[k] - later, row[k].bit_length() - 1, f"gamma{names[k]}")
-        steps = zip(leader, product(modulus.matrix, gamma), spans, names, strict=True)
+            later = dot(row[k + 1 :], quotients[k + 1 :])
+            quotients[k] = g.floor(quotients[k] - later, row[k].bit_length() - 1, f"quotient{names[k]}")
+        steps = zip(leader, product(modulus.matrix, quotients), spans, names, strict=True)
         return [g.wrap(s - step, lo, hi, f"point{name}") for s, step, (lo, hi), name in steps]
 
     def outside(

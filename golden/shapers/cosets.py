@@ -4,22 +4,23 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
-from cubeshape.support.arrays import Matrix, is_square
-from cubeshape.support.errors import InputError, require
+import numpy as np
 
-from ..ir.division import CHUNK_BITS, chunks, floor_div
+from cubeshape.support.arrays import Array, Matrix, is_square
+from cubeshape.support.errors import require
+
+from ..codes import Code
+from ..format_constants import CENTRE_FRAC, CHUNK_BITS
+from ..ir.division import chunks, floor_div
 from ..ir.graph import Graph, Value, dot, join, product
+from .bounds import envelope_bound
 from .box import Box
-from .hexagon import Hexagon
+from .hexagon import CORNERS, Hexagon, moves
 from .labels import halves
 from .lifting import lanes
 from .modulus import Modulus
 from .normal_forms import determinant, hermite, identity, invariant_factors, inverse, multiply, transpose
-
-if TYPE_CHECKING:
-    from ..design import Design
 
 
 @dataclass(frozen=True)
@@ -117,6 +118,28 @@ class Cosets:
                 flags += g.outside(g.sum(sent - given, f"miss{k}"), 0, 0, f"miss{k}")
         return symbols, flags
 
+    def peak_bound(self, code: Code, centre: Array) -> Array:
+        n, copies = code.n, 2 if self.rails else 1
+        modulus = self.modulus
+        edges = self.box.edges(modulus) if self.box else modulus.matrix
+        response = code.basis @ np.kron(np.eye(copies), np.array(edges, float))
+        offset = code.basis @ (np.tile(modulus.centre, copies) / 2**CENTRE_FRAC - centre)
+        if not self.hexagon:
+            return envelope_bound(response, np.zeros((1, 2)), response / 2, offset)
+        corners = np.array(CORNERS, float)
+        slack = response * np.array(self.hexagon.errors(modulus, self.chunk_leaders), float)
+        pruning = self.hexagon.pruning
+        if not pruning:
+            return envelope_bound(response, corners, slack, offset)
+        # Pruning never raises the peak as it sees it; add all that its rough view can miss.
+        rough = np.array(pruning.response[:n]) + 1j * np.array(pruning.response[n:])
+        unit = np.vdot(rough, response).real / np.vdot(rough, rough).real
+        before = envelope_bound(rough, corners, np.zeros((n, 0)), np.zeros(n)).max() + 0.5**0.5
+        after = np.sqrt(before**2 + 2**pruning.drop) + 0.5**0.5
+        missed = response - unit * rough
+        step = np.abs(missed @ np.array(moves(n)).T).max(axis=1)
+        return np.asarray(unit * after + step + envelope_bound(missed, corners, slack, offset))
+
     @property
     def _lanes(self) -> tuple[str, ...]:
         return ("_i", "_q") if self.rails else ("",)
@@ -157,28 +180,3 @@ class Cosets:
             digits.append(g.sum(value - quotient * radix, f"digit{k}{lane}", within=(0, radix - 1)))
             x = [v - quotient * c for v, c in zip(x, below, strict=True)]
         return digits
-
-
-def operation_counts(design: "Design") -> dict[str, int]:
-    """Integer multiplications per layer, as the paper counts them: the entries other than 0 and +-1."""
-    shaper = design.shaper
-    if not isinstance(shaper, Cosets):
-        raise InputError(
-            f"operation counts are for hnf and snf, not {design.method}; use Datapath.operations"
-        )
-
-    def products(matrix: Matrix) -> int:
-        return (1 + shaper.rails) * sum(abs(v) > 1 for row in matrix for v in row)
-
-    indexing = products(shaper.smith) if shaper.smith else 0
-    reduction = products(shaper.modulus.adjugate) + products(shaper.modulus.matrix)
-    decoding = inverse(shaper.smith)[0] if shaper.smith else shaper.triangle
-    return {
-        "indexing": indexing,
-        "reduction": reduction,
-        "encode": indexing + reduction,
-        "decode": products(decoding),
-        "largest_entry_bits": max(
-            abs(v) for row in (*decoding, *(shaper.smith or ())) for v in row
-        ).bit_length(),
-    }

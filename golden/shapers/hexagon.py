@@ -13,15 +13,14 @@ from fractions import Fraction
 from cubeshape.support.arrays import Matrix, is_square
 from cubeshape.support.errors import require
 
-from ..ir.division import CHUNK_BITS
+from ..format_constants import CENTRE_FRAC, CHUNK_BITS, NEIGHBOURS
 from ..ir.graph import Graph, Value, dot
-from .modulus import CENTRE_FRAC, HALF, Modulus, times
+from .modulus import HALF, Modulus, times
 
-# The corners of the cell, in the antenna's basis, and the steps to the six cells around it.
+# The corners of the cell, in the antenna's basis.
 CORNERS = tuple(
     (Fraction(a, 3), Fraction(b, 3)) for a, b in ((1, 1), (2, -1), (1, -2), (-1, -1), (-2, 1), (-1, 2))
 )
-NEIGHBOURS = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, -1), (-1, 1))
 MAX_PRUNING_ENTRY = 1 << 10
 
 

@@ -8,7 +8,9 @@ import numpy as np
 from cubeshape.support.arrays import Array, Matrix, is_square
 from cubeshape.support.errors import require
 
+from ..codes import Code
 from ..ir.graph import Graph, Value, dot, product
+from .bounds import envelope_bound
 from .labels import Labels
 from .normal_forms import determinant, identity, inverse
 
@@ -101,6 +103,14 @@ class Lifting:
                 g.sum(v, f"label{p}") for v, p in zip(product(inverse(self.before)[0], x), names, strict=True)
             ]
         return self.labels.demap(g, levels)
+
+    def peak_bound(self, code: Code, centre: Array) -> Array:
+        linear, noise = self.linear_model()
+        points = self.labels.points
+        # The corners of the constellation's hull are among the ends of its rows.
+        rows = [points[points[:, 1] == b] for b in np.unique(points[:, 1])]
+        ends = np.array([row[pick(row[:, 0])] for row in rows for pick in (np.argmin, np.argmax)])
+        return envelope_bound(code.basis @ linear, ends, code.basis @ noise / 2, -code.basis @ centre)
 
     def linear_model(self) -> tuple[Array, Array]:
         """(M, W) on all 2n coordinates, with point = M label + W e and every rounding error |e| <= 1/2."""

@@ -9,9 +9,9 @@ from functools import cached_property
 from cubeshape.support.arrays import Matrix, is_square
 from cubeshape.support.errors import require
 
+from ..format_constants import CENTRE_FRAC
 from .normal_forms import determinant, inverse
 
-CENTRE_FRAC = 8
 HALF = Fraction(1, 2)
 
 

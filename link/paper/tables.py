@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
-from cubeshape.golden.shapers.cosets import operation_counts
+from cubeshape.golden.operation_counts import operation_counts
 
 from ..capacity import MaxEntropy, slope
 from ..cep.results import TARGET, Curve

@@ -39,7 +39,7 @@ def test_an_exact_peak_is_the_highest_and_its_input_reaches_it(designs, code, me
 def test_a_bound_lies_above_the_exact_peak(designs, method, region, monkeypatch):
     monkeypatch.setattr(peak, "SAMPLED_LAYERS", 1 << 14)
     design = designs("perfect3", 64, method, region)
-    bound = peak.survey(design.lattice, design.shaper, design.datapath("shaper"), 64, 1, silent)
+    bound = peak.peak_statistics(design.lattice, design.shaper, design.datapath("shaper"), 64, 1, silent)
     points = design.shape(design.all_symbols()) @ [1, design.tau]
     highest = np.abs(design.lattice.apply(points - bound.centre[:3] - design.tau * bound.centre[3:])).max(
         axis=0

@@ -4,7 +4,8 @@ from datapaths import exact_values, random_datapath
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cubeshape.golden.ir.datapath import BLOCK, width_of
+from cubeshape.golden.ir.datapath import BLOCK, Datapath, Node, Op, width_of
+from cubeshape.golden.ir.replay import replay
 from cubeshape.golden.roles import ROLES
 from cubeshape.golden.stimulus import random_inputs
 
@@ -43,3 +44,12 @@ def test_blocks_join_up(designs):
     symbols = np.tile(design.all_symbols(0, 4095), (BLOCK // 4095 + 2, 1))
     points = design.shape(symbols).reshape(-1, 4095, 2, 2)
     assert (points == points[0]).all()
+
+
+@pytest.mark.parametrize("top", [7, 1 << 70])
+def test_an_unknown_operation_is_refused(top):
+    nodes = Node(Op.INPUT, "x", 0, 1), Node("square root", "y", 0, top, (0, 0, 0))
+    path = Datapath(nodes, {"y": 1})
+    for use in (path.evaluate, lambda inputs: replay(path, inputs), lambda inputs: path.operations()):
+        with pytest.raises(AssertionError, match="square root"):
+            use(np.array([[1]]))
