@@ -62,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--exact", action="store_true", help="enumerate every input, up to 1e10 of them")
     add(
         "--level",
-        type=real_number(0, 1, "probability"),
+        type=real_number(0, 1, "CCDF level"),
         default=CCDF_LEVEL,
         metavar="P",
         help="the CCDF level to read (default 1e-4)",

@@ -20,30 +20,45 @@ CUSTOM = "custom"
 
 @dataclass(frozen=True, eq=False)
 class Code:
-    """A lattice generator over Z[tau]; with `gamma`, a layered space-time code."""
+    """A lattice generator over Z[tau]; with `gamma`, a layered space-time code.
+
+    Attributes:
+        name: A built-in code's name, or "custom".
+        n: Antennas, or carriers.
+        matrix: The complex n x n generator. None for OFDM, whose generator is the unitary inverse DFT.
+        gamma: The factor on the entries of a layer that wrap around the codeword. None for a plain precoder.
+        eisenstein: Whether symbols lie on the hexagonal lattice, not on the square one.
+    """
 
     name: str
     n: int
-    matrix: Array | None  # None for OFDM, whose generator is the unitary inverse DFT
+    matrix: Array | None
     gamma: complex | None = None
     eisenstein: bool = False
 
     @property
     def tau(self) -> complex:
+        """The point (a, b) is the complex number a + b tau."""
         return OMEGA if self.eisenstein else 1j
 
     @property
     def is_ofdm(self) -> bool:
+        """Whether the generator is an inverse DFT."""
         return self.matrix is None
 
     @cached_property
     def generator(self) -> Array:
+        """The complex n x n matrix, read-only, for OFDM too."""
         generator = np.fft.ifft(np.eye(self.n), norm="ortho") if self.matrix is None else self.matrix
         generator.setflags(write=False)
         return generator
 
     def apply(self, vectors: Array) -> Array:
-        """generator @ v for each row v."""
+        """generator @ v for each row v.
+
+        Args:
+            vectors: Complex (N, n).
+        """
         return np.fft.ifft(vectors, norm="ortho") if self.matrix is None else vectors @ self.matrix.T
 
     @cached_property
@@ -73,7 +88,11 @@ class Code:
 
 
 def stacked(matrix: Array) -> Array:
-    """Complex rows as real ones: all real parts above all imaginary parts."""
+    """Complex rows as real ones: all real parts above all imaginary parts.
+
+    Args:
+        matrix: Complex (rows, columns).
+    """
     return np.concatenate([matrix.real, matrix.imag])
 
 
@@ -144,7 +163,12 @@ def named(name: str) -> Code:
 
 
 def custom(generator: ArrayLike, gamma: complex | None = None) -> Code:
-    """A user's matrix over the Gaussian integers."""
+    """A user's matrix over the Gaussian integers, checked and taken as it is.
+
+    Args:
+        generator: A square, well-conditioned matrix from 2x2 to 16x16.
+        gamma: A number of magnitude 1 makes it a layered space-time code; None leaves a plain precoder.
+    """
     try:
         matrix = np.array(generator, complex)
     except (TypeError, ValueError, OverflowError):
@@ -189,5 +213,9 @@ def _unit(gamma: complex) -> complex:
 
 
 def distance_from_unitary(matrix: Array) -> float:
-    """The spectral norm of G^H G - I."""
+    """The spectral norm of G^H G - I.
+
+    Args:
+        matrix: The square matrix G.
+    """
     return float(np.linalg.norm(matrix.conj().T @ matrix - np.eye(len(matrix)), 2))
