@@ -1,116 +1,124 @@
 """The shaper, the unshaper and the transmitter as Amaranth components."""
 
-from amaranth.hdl import Cat, Const, Module, Value
-from amaranth.lib import stream, wiring
+from amaranth.hdl import Module, Value
+from amaranth.lib import data, stream, wiring
 
 from cubeshape.golden import Design
-from cubeshape.golden.ir.datapath import width_of
-from cubeshape.golden.roles import SIDEBAND, layout
+from cubeshape.golden.roles import SHAPER, TRANSMITTER, UNSHAPER
 
-from .gateware.pipeline import add_pipeline
-from .gateware.sections import Sections
-from .gateware.stream import Enables, add_exit, add_gather, add_slots, add_valid_chain
+from .assembly import assemble
 from .options import Options
-from .plan import Plan, make_plan
+from .plan import CorePlan, make_plan
+
+__all__ = ["Shaper", "StreamCore", "Transmitter", "Unshaper"]
 
 _DEFAULT = Options()
+_STREAMS = {"s_axis": wiring.In, "m_axis": wiring.Out}
 
 
 class StreamCore(wiring.Component):  # type: ignore[misc]
     """A pipelined datapath between two streams, in the `sync` domain.
 
-    s_axis : In(stream.Signature)
-        The payload is tdata. With handshake "valid", both streams are always ready.
-    m_axis : Out(stream.Signature)
-    m_axis_tuser, m_axis_tlast : Out(1)
-        The first on the unshaper and the second on the transmitter; they go with m_axis.
-    latency : int
-        Clocks from the first beat in to the first beat out, when nothing stalls.
+    The reset is that of the domain, so the option `reset_active_low` has no effect here.
+
+    Args:
+        plan: What to build.
+        sidebands_in_payload: Make each payload a struct of `data` and, where the stream has them, `last`
+            and `user`, so that `wiring.connect` carries them. Otherwise the payload is tdata, and each
+            sideband is a member of its own, such as `m_axis_tlast`.
+
+    Attributes:
+        s_axis: The input stream. With the handshake "valid", both streams are always ready.
+        m_axis: The output stream.
+        short_codeword: An output of a transmitter that has the option `input_tlast`.
+        latency: Clocks from the first beat in to the first beat out, when nothing stalls.
     """
 
-    def __init__(self, plan: Plan) -> None:
-        self._plan, self.latency = plan, plan.latency
-        beat_in, beat_out = layout(plan.design, plan.role)
-        always_ready = plan.options.handshake == "valid"
-        members = {
-            "s_axis": wiring.In(stream.Signature(beat_in.width, always_ready=always_ready)),
-            "m_axis": wiring.Out(stream.Signature(beat_out.width, always_ready=always_ready)),
-        }
-        side = SIDEBAND[plan.role]
-        super().__init__(members | ({f"m_axis_{side}": wiring.Out(1)} if side else {}))
+    def __init__(self, plan: CorePlan, *, sidebands_in_payload: bool = False) -> None:
+        self._plan, self._in_payload, self.latency = plan, sidebands_in_payload, plan.latency
+        core = plan.interface
+        streams, others = {}, {}
+        for name, flow in _STREAMS.items():
+            tdata, *sidebands = core.payload(name)
+            if sidebands_in_payload:
+                shape = data.StructLayout({_field(port.name): port.width for port in (tdata, *sidebands)})
+            else:
+                shape = tdata.width
+                others |= {port.name: flow(port.width) for port in sidebands}
+            streams[name] = flow(stream.Signature(shape, always_ready=core.options.handshake == "valid"))
+        if core.realigns:
+            others["short_codeword"] = wiring.Out(1)
+        super().__init__(streams | others)
 
     def ports(self) -> dict[str, Value]:
-        """The signals by their AXI4-Stream names."""
-        ports = {}
-        for name, member in self.signature.members.items():
-            port = getattr(self, name)
-            if member.is_port:
-                ports[name] = port
-            else:
-                ports |= {f"{name}_tdata": port.payload, f"{name}_tvalid": port.valid}
-                if not isinstance(port.ready, Const):
-                    ports[f"{name}_tready"] = port.ready
-        return ports
+        """The signals by their names in the Verilog, without the clock and the reset."""
+        _clock, _reset, *ports = self._plan.interface.ports()
+        return {port.name: self._signal(port.name) for port in ports}
+
+    def _signal(self, name: str) -> Value:
+        if name in self.signature.members:
+            return getattr(self, name)
+        end, field = getattr(self, name.rpartition("_")[0]), _field(name)
+        if field in ("valid", "ready"):
+            return getattr(end, field)
+        return end.payload[field] if self._in_payload else end.payload
 
     def elaborate(self, platform: object) -> Module:
-        plan = self._plan
-        self.sections = sections = Sections()
-        beat_in, beat_out = layout(plan.design, plan.role)
-        advance = None
-        if plan.options.handshake == "axis":
-            advance = sections.control(
-                "advance", 1, "the skid register is empty, so everything moves", init=1
-            )
-        count, bits = len(beat_in.names), beat_in.bits
-        launch, data = add_gather(sections, self.s_axis, count * bits, plan.layers, advance)
-        valid = add_valid_chain(sections, launch, plan.stages, advance)
-        inputs = [data[k * bits : (k + 1) * bits] for k in range(count)]
-        enables = Enables(sections, advance, plan.schedule.flip_flops)
-        words = add_pipeline(sections, plan.schedule, inputs, enables)
-        outputs = plan.schedule.circuit.outputs
-        signed = {name: word.lo < 0 for name, word in outputs.items()}
-        if plan.layers > 1:
-            width = max(width_of(min(word.lo, -1), word.hi) for word in outputs.values())
-            words = {name: _extended(word, signed[name], width) for name, word in words.items()}
-            fields, side = add_slots(sections, words, plan.layers, valid[-2], advance)
-            signed = dict.fromkeys(signed, True)
-        else:
-            fields, side = [words[name] for name in beat_out.names], words.get("invalid", Cat())
+        """Build the logic, as Amaranth asks.
 
-        part, out = add_exit(sections, self.m_axis, valid, Cat(*fields, side), enables)
-        start, padded = 0, []
-        for name, field in zip(beat_out.names, fields, strict=True):
-            padded.append(_extended(out[start : start + len(field)], signed[name], beat_out.bits))
-            start += len(field)
-        part.d.comb += self.m_axis.payload.eq(Cat(padded))
-        if SIDEBAND[plan.role]:  # a precoder's every beat is the last of its codeword
-            part.d.comb += getattr(self, f"m_axis_{SIDEBAND[plan.role]}").eq(out[-1] if len(side) else 1)
-        if advance is not None:
-            part.d.comb += self.s_axis.ready.eq(advance)
-        return sections.top
+        Args:
+            platform: Not used: the logic is the same on every platform.
+        """
+        self.sections = assemble(self._plan, self.ports(), self.m_axis)
+        return self.sections.top
 
 
 class Shaper(StreamCore):
-    """A layer of symbols in, its lattice points out."""
+    """A layer of symbols in, its lattice points out. `StreamCore` lists the members.
 
-    def __init__(self, design: Design, options: Options = _DEFAULT) -> None:
-        super().__init__(make_plan(design, "shaper", options))
+    Args:
+        design: The design to implement.
+        options: How to build it.
+        sidebands_in_payload: Put `last` and `user` beside `data` in the payloads.
+    """
+
+    def __init__(
+        self, design: Design, options: Options = _DEFAULT, *, sidebands_in_payload: bool = False
+    ) -> None:
+        super().__init__(make_plan(design, SHAPER.name, options), sidebands_in_payload=sidebands_in_payload)
 
 
 class Unshaper(StreamCore):
-    """Lattice points in, symbols out; m_axis_tuser is 1 where no input gives those points."""
+    """Lattice points in, symbols out. Bit 0 of m_axis_tuser is 1 where no input gives those points.
 
-    def __init__(self, design: Design, options: Options = _DEFAULT) -> None:
-        super().__init__(make_plan(design, "unshaper", options))
+    Args:
+        design: The design to implement.
+        options: How to build it.
+        sidebands_in_payload: Put `last` and `user` beside `data` in the payloads.
+    """
+
+    def __init__(
+        self, design: Design, options: Options = _DEFAULT, *, sidebands_in_payload: bool = False
+    ) -> None:
+        super().__init__(make_plan(design, UNSHAPER.name, options), sidebands_in_payload=sidebands_in_payload)
 
 
 class Transmitter(StreamCore):
-    """The layers of a codeword in, its time slots of DAC words out; m_axis_tlast marks the last."""
+    """The layers of a codeword in, its time slots of DAC words out. m_axis_tlast marks the last.
 
-    def __init__(self, design: Design, options: Options = _DEFAULT) -> None:
-        super().__init__(make_plan(design, "tx", options))
+    Args:
+        design: The design to implement.
+        options: How to build it.
+        sidebands_in_payload: Put `last` and `user` beside `data` in the payloads.
+    """
+
+    def __init__(
+        self, design: Design, options: Options = _DEFAULT, *, sidebands_in_payload: bool = False
+    ) -> None:
+        plan = make_plan(design, TRANSMITTER.name, options)
+        super().__init__(plan, sidebands_in_payload=sidebands_in_payload)
 
 
-def _extended(value: Value, signed: bool, width: int) -> Value:
-    fill = value[-1] if signed else Const(0, 1)
-    return Cat(value[:width], *[fill] * (width - len(value)))
+def _field(port: str) -> str:
+    """Amaranth's word for an AXI4-Stream signal: "last" for "m_axis_tlast"."""
+    return port.rpartition("_t")[2]

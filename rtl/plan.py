@@ -4,73 +4,103 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from cubeshape.golden import Design
-from cubeshape.golden.roles import layout, role_named
+from cubeshape.golden.roles import role_named
+from cubeshape.golden.slots import dac_words
 
 from .netlist.lowering import MatrixBuilder, lower
 from .netlist.schedule import BUDGETS, Schedule, schedule
 from .netlist.sums import cheapest, with_multipliers
 from .options import Options
+from .ports import Interface
 
 _DEFAULT = Options()
 
 
 @dataclass(frozen=True)
-class Plan:
-    design: Design
-    role: str
-    options: Options
+class CorePlan:
+    """A core's outside, and the stages of its arithmetic.
+
+    Args:
+        interface: Its design, role, options and ports.
+        schedule: Its arithmetic, cut into pipeline stages.
+    """
+
+    interface: Interface
     schedule: Schedule
 
     @property
-    def layers(self) -> int:
-        """The beats that are answered together."""
-        return role_named(self.role).beats_together(self.design)
-
-    @property
     def stages(self) -> int:
-        """Registers between input and exit: the arithmetic, then the wait for a codeword's last layer."""
-        return self.schedule.depth + (self.layers if self.layers > 1 else 0)
+        """Registers from input buffer to output register: the arithmetic, and the wait for the last layer."""
+        layers = self.interface.layers
+        return self.schedule.depth + (layers if layers > 1 else 0)
 
     @property
     def latency(self) -> int:
-        return self.layers + self.stages + 1
+        """Clocks from the first beat in to the first beat out, when the input comes as fast as it may."""
+        last_layer = (self.interface.layers - 1) * self.interface.options.interval
+        return last_layer + self.stages + 2  # the input buffer and the output register
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """`luts` and `flip_flops` approximate an ECP5 result; `latency` is exact."""
+    """The size of a core.
+
+    Args:
+        luts: Close to what an ECP5 needs.
+        flip_flops: Likewise.
+        latency: In clocks, and exact.
+    """
 
     luts: int
     flip_flops: int
     latency: int
 
 
-def slot_lags(n: int) -> dict[str, int]:
-    """The delays that bring each word of a layer to its time slot.
-
-    Layer l reaches antenna r in slot r + l, or with gamma in slot r + l - n; slot 0 waits for layer n - 1.
-    """
-    plain = {f"ant{r}_{part}": n - 1 + r for r in range(n) for part in "iq"}
-    return plain | {f"ant{r}_gamma_{part}": r - 1 for r in range(1, n) for part in "iq"}
-
-
 @lru_cache(maxsize=6)
-def make_plan(design: Design, role: str, options: Options, matrix: MatrixBuilder | None = None) -> Plan:
-    """`matrix` builds the constant-matrix stages in another way, for a comparison."""
+def make_plan(design: Design, role: str, options: Options, matrix: MatrixBuilder | None = None) -> CorePlan:
+    """Plan a core.
+
+    Args:
+        design: The design to implement.
+        role: "shaper", "unshaper" or "tx".
+        options: How to build it.
+        matrix: Another way to build the constant-matrix stages, for a comparison.
+    """
+    interface = Interface(design, role_named(role), options)
     circuit = lower(design.datapath(role), matrix or (with_multipliers if options.dsp else cheapest))
-    lags = slot_lags(design.n) if role == "tx" and design.layers > 1 else {}
-    return Plan(design, role, options, schedule(circuit, BUDGETS[options.pipeline], lags))
+    lags = _lags(design.n, interface.layers) if interface.layers > 1 else {}
+    return CorePlan(interface, schedule(circuit, BUDGETS[options.pipeline], lags))
+
+
+def _lags(n: int, layers: int) -> dict[str, int]:
+    """The clocks that each DAC word waits for its time slot. Slot 0 is made along with the last layer."""
+    lags = {}
+    for word in dac_words(n, layers):
+        layer = word.sent_by(layers)[0]  # every layer that sends it gives the same wait
+        lags[word.name] = layers - 1 + word.slot(layer, layers) - layer
+    return lags
 
 
 def estimate(design: Design, role: str, options: Options = _DEFAULT) -> Estimate:
-    """The size of a core from the generator's own cost model, without synthesis."""
+    """The size of a core from the generator's own cost model, without synthesis.
+
+    Args:
+        design: The design to implement.
+        role: "shaper", "unshaper" or "tx".
+        options: How to build it.
+    """
     plan = make_plan(design, role, options)
-    beat_in, beat_out = layout(design, role)
-    exit_bits = sum(len(plan.schedule.circuit.outputs[name].bits) for name in beat_out.names)
-    skid, slots = exit_bits * (options.handshake == "axis"), exit_bits * (plan.layers > 1)
-    entry = plan.layers * (len(beat_in.names) * beat_in.bits + 1)
+    beat_in, beat_out, layers = plan.interface.beat_in, plan.interface.beat_out, plan.interface.layers
+    passed = options.tuser_bits + plan.interface.passes_tlast
+    fields = sum(len(plan.schedule.circuit.outputs[name].bits) for name in beat_out.names)
+    output = fields + passed
+    skid = output if options.handshake == "axis" else 0
+    slots = fields if layers > 1 else 0
+    pacer = output * (layers - 1) if options.interval > 1 else 0
+    buffer = layers * (len(beat_in.names) * beat_in.bits + passed + 1)
+    delays = plan.stages * (1 + passed)
     return Estimate(
-        luts=plan.schedule.luts + skid + slots - slots // plan.layers + 6 * plan.layers,
-        flip_flops=plan.schedule.flip_flops + entry + plan.stages + slots + skid + exit_bits,
+        luts=plan.schedule.luts + skid + slots - slots // layers + pacer + 6 * layers,
+        flip_flops=plan.schedule.flip_flops + buffer + delays + slots + pacer + skid + output,
         latency=plan.latency,
     )

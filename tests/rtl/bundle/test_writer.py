@@ -66,7 +66,7 @@ def test_the_testbench_passes_and_fails_on_any_bad_vector_file(ip, command):
 
 def test_the_testbench_catches_a_fault_in_a_core(ip):
     core = ip / "rtl/cubeshape_tx.v"
-    core.write_text(core.read_text().replace("if (advance) skid_data", "skid_data"))
+    core.write_text(core.read_text().replace("if (clock_enable) skid_data", "skid_data"))
     result = shell(ip, readme_commands(ip)[ICARUS])
     assert result.status and "FAIL cubeshape_tx" in result.output
 
