@@ -7,13 +7,15 @@ from pathlib import Path
 from cubeshape.cosim.formal import PROPERTIES, prove
 from cubeshape.cosim.formal.prover import MAX_TIME_LIMIT, TIME_LIMIT
 from cubeshape.golden.roles import ROLES
-from cubeshape.rtl.bundle import load_bundle
+from cubeshape.rtl.bundle import open_bundle
 
 from .common import Outcome, add_force, progress_bar, whole_number
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("bundle", type=Path, help="a folder from `cubeshape generate`")
+    parser.add_argument(
+        "bundle", type=Path, help="a folder from `cubeshape generate`, or a design file for its default cores"
+    )
     parser.add_argument("--role", action="append", choices=ROLES, help="only this module; may be repeated")
     parser.add_argument(
         "--property", action="append", choices=PROPERTIES, help="only this property; may be repeated"
@@ -33,8 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    bundle = load_bundle(args.bundle)
-    with progress_bar() as progress:
+    with open_bundle(args.bundle) as bundle, progress_bar() as progress:
         report = prove(
             bundle,
             roles=args.role or ROLES,
@@ -47,7 +48,8 @@ def run(args: argparse.Namespace) -> Outcome:
     passed = report.proved if args.strict else not report.failed
     counts = Counter(result.status for result in report.results)
     summary = ", ".join(f"{counts[status]} {status}" for status in ("proved", "bounded", "unknown", "failed"))
-    lines = [bundle.design.title, *map(str, report.results), summary]
+    remarks = [*(f"warning: {text}" for text in report.warnings), *(f"note: {text}" for text in report.notes)]
+    lines = [bundle.design.title, *map(str, report.results), *remarks, summary]
     return Outcome(
         {"design": bundle.design.title, "passed": passed, **report.to_json()}, "\n".join(lines), passed
     )

@@ -1,4 +1,4 @@
-"""Formal proofs of a bundle's Verilog, with SymbiYosys and Yices."""
+"""Formal proofs of a bundle's Verilog, with SymbiYosys and Yices or Z3."""
 
 from .prover import prove
 from .report import PROPERTIES, Report, Result

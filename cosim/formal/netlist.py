@@ -12,6 +12,11 @@ def is_register(cell: Cell) -> bool:
     return "Q" in cell["connections"]
 
 
+def is_undefined(cell: Cell) -> bool:
+    """Whether the solver, and not its inputs, decides the cell's output."""
+    return cell["type"] in ("$anyseq", "$anyconst", "$allseq", "$allconst", "$initstate")
+
+
 def pins(cell: Cell, direction: str) -> Iterator[Bit]:
     for port, bits in cell["connections"].items():
         if cell["port_directions"][port] == direction:
@@ -23,7 +28,9 @@ def operands(cell: Cell) -> Iterable[Bit]:
     return list(cell["connections"]["D"]) if is_register(cell) else pins(cell, "input")
 
 
-class Netlist:
+class FlatModule:
+    """`module` is one entry under "modules" in the output of Yosys's write_json."""
+
     def __init__(self, module: Mapping[str, Any]) -> None:
         self.module = module
         self.ports: dict[str, dict[str, Any]] = module["ports"]

@@ -1,4 +1,11 @@
 {# unshape(shape(symbols)) = symbols: on the cores' logic without its registers, or on the cores in series. #}
+{% set bits, layer, points = geometry.value_bits, core.beat_in, core.beat_out %}
+{% set common %}
+.clk(clk), {{ ".rst_n(!rst)" if core.options.reset_active_low else ".rst(rst)" }},
+{{- " .m_axis_tready(1'b1)," if geometry.has_ready }}
+{{- " .s_axis_tlast(1'b0)," if core.passes_tlast }}
+{{- " .s_axis_tuser(%d'd0)," % core.options.tuser_bits if core.options.tuser_bits }}
+{% endset %}
 module check (input {{ "[%d:0] symbols" % (bits - 1) if steady else "clk" }}, output ok);
   (* keep *) wire [{{ layer.width - 1 }}:0] sent, returned;
   wire [{{ points.width - 1 }}:0] points;
@@ -13,12 +20,15 @@ module check (input {{ "[%d:0] symbols" % (bits - 1) if steady else "clk" }}, ou
   always @(posedge clk) rst <= 0;
   wire between, valid;
   wire arrived = valid && !rst;
+  wire [{{ core.options.tuser_bits }}:0] user;
+  assign invalid = user[0];
   shaper shaper (
-    .clk(clk), .rst(rst), .s_axis_tdata(sent), .s_axis_tvalid(1'b1),{{ " .m_axis_tready(1'b1)," if ready }}
-    .m_axis_tdata(points), .m_axis_tvalid(between));
+    {{ common }}
+    .s_axis_tdata(sent), .s_axis_tvalid(1'b1), .m_axis_tdata(points), .m_axis_tvalid(between));
   unshaper unshaper (
-    .clk(clk), .rst(rst), .s_axis_tdata(points), .s_axis_tvalid(between),{{ " .m_axis_tready(1'b1)," if ready }}
-    .m_axis_tdata(returned), .m_axis_tvalid(valid), .m_axis_tuser(invalid));
+    {{ common }}
+    .s_axis_tdata(points), .s_axis_tvalid(between),
+    .m_axis_tdata(returned), .m_axis_tvalid(valid), .m_axis_tuser(user));
 {% endif %}
   assign sent = symbols;
   assign ok = &(returned ~^ sent) & !invalid;
