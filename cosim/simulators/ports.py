@@ -1,184 +1,173 @@
-"""A module's ports: how they are named, the check of them, and an adapter to the standard ones."""
+"""Connecting a module to the bench: its ports are read, checked and wrapped in the adapter."""
 
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from dataclasses import dataclass, replace
+from itertools import accumulate
 from typing import TYPE_CHECKING
 
-from cubeshape.golden.roles import SIDEBAND, layout
-from cubeshape.support.errors import InputError
+from cubeshape.golden.roles import TRANSMITTER, role_named
+from cubeshape.support.errors import InputError, require
 
-from . import icarus, verilator
-from .sources import Port, Sources, literal
-from .tools import SIMULATORS
+from ..mismatch import Mismatch
+from .adapter import ADAPTER, Adapter
+from .conventions import READY, VALID, Ports
+from .elaboration import check_compiles, elaborate
+from .sources import Port, Sources
+from .wiring import Wiring
 
 if TYPE_CHECKING:
     from cubeshape.golden import Design
 
-ADAPTER = "cubeshape_cosim_adapter"
-READY = ("s_axis_tready", "m_axis_tready")
-_SIDEBANDS = ("m_axis_tuser", "m_axis_tlast")
+__all__ = ["ADAPTER", "READY", "Connection", "Ports", "connect"]
+
+_PROBED_FIRST = ("rst", "s_axis_tvalid", "s_axis_tready", "m_axis_tvalid", "m_axis_tready", "m_axis_side")
+# Long enough for the 100 ns of a vendor's global reset, and to flush a pipeline that has no reset.
+_STARTUP_CLOCKS = 64
 
 
 @dataclass(frozen=True, kw_only=True)
-class Ports:
-    """How a module's ports differ from those of the generated cores.
-
-    `names` maps a standard name to the module's, or to "" for a tready, tuser or tlast that it lacks.
-    A module with neither tready needs no entry for them. `ties` gives its other inputs a constant.
-    """
-
-    names: Mapping[str, str] = field(default_factory=dict)
-    ties: Mapping[str, int] = field(default_factory=dict)
-    reset_active_low: bool = False
-    reset_clocks: int = 1
-
-
-@dataclass(frozen=True)
 class Connection:
     """A checked module inside the adapter, which is the top of `sources`.
 
-    The adapter has every standard port, an active-high `rst`, and `m_axis_side` for tuser or tlast.
-    It drives s_axis_tready with 1 and m_axis_side with 0 where the module has none.
+    The adapter always has the standard beats, both tvalids and treadys, an active-high `rst`, and
+    `m_axis_side` for the role's sideband. It has any other sideband only if the module does.
     """
 
     module: str
     sources: Sources
     ports: Mapping[str, Port]  # the adapter's
     back_pressure: bool  # the module has m_axis_tready
-    sideband: str | None  # tuser or tlast, if the module has it
+    has_input_ready: bool  # otherwise s_axis_tready is a constant 1
+    sideband: str | None  # the role's tuser or tlast, if the module has it
+    has_reset: bool
     reset_clocks: int
+    startup_clocks: int  # added to the first reset, and not checked
+    gapless: bool  # with a tvalid missing, the module can pause only for whole codewords
+    input_bits: int  # how many bits of each input field reach the module
+    input_delay: float
+    interval: int
+    zero_idle: bool
+    msb_align: bool
+    spare_bits: int  # in a standard field, beside the DAC word; 0 for the other roles
+    unchecked: tuple[str, ...]  # the outputs whose values are compared with nothing
+    notes: tuple[str, ...]  # what else this module's ports leave unchecked
 
+    @property
+    def probe(self) -> dict[str, slice]:
+        """Where each port but the clock lies in the text of the harness's `probe`."""
+        names = [name for name in dict.fromkeys([*_PROBED_FIRST, *self.ports]) if name != "clk"]
+        ends = accumulate(self.ports[name].width for name in names)
+        return {name: slice(end - self.ports[name].width, end) for name, end in zip(names, ends, strict=True)}
 
-def standard_ports(design: "Design", role: str) -> dict[str, Port]:
-    beat_in, beat_out = layout(design, role)
-    one_in, one_out = Port("input", 1), Port("output", 1)
-    return {
-        "clk": one_in,
-        "rst": one_in,
-        "s_axis_tdata": Port("input", beat_in.width),
-        "s_axis_tvalid": one_in,
-        "s_axis_tready": one_out,
-        "m_axis_tdata": Port("output", beat_out.width),
-        "m_axis_tvalid": one_out,
-        "m_axis_tready": one_in,
-        **({f"m_axis_{SIDEBAND[role]}": one_out} if SIDEBAND[role] else {}),
-    }
-
-
-def connect(design: "Design", role: str, sources: Sources, ports: Ports, simulator: str) -> Connection:
-    """Elaborate the module without simulating it, and name everything that is wrong with its ports."""
-    standard = standard_ports(design, role)
-    for name in ports.names.keys() - standard.keys():
-        raise InputError(f"a {role} has no standard port {name!r}; choose from {', '.join(standard)}")
-    if not 1 <= ports.reset_clocks <= 1000:
-        raise InputError(f"a reset of {ports.reset_clocks} clocks is out of range; choose 1 to 1000")
-    sources, actual = _elaborate(sources, simulator)
-    names = {name: ports.names.get(name, name) for name in standard}
-    if not any(name in ports.names or name in actual for name in READY):
-        names |= dict.fromkeys(READY, "")
-    names = {name: own for name, own in names.items() if own or name not in READY + _SIDEBANDS}
-    if problems := _problems(standard, names, ports.ties, actual):
-        listing = ", ".join(
-            f"{name}[{port.width}]" if port.width > 1 else name for name, port in actual.items()
+    def check_compiled_loop(self) -> None:
+        """Refuse a module that the compiled loop cannot run, as that loop has no notion of time."""
+        require(
+            not self.sources.own_clock,
+            f"{self.module} has a clock of its own, and the compiled loop runs no delays; "
+            "use --beats N, or verify the logic below the clock's source",
         )
+
+    def on_pins(self, mismatch: Mismatch) -> Mismatch:
+        """A mismatch of the adapter's DAC words, told in the module's own."""
+        expected, actual = mismatch.expected, mismatch.actual
+        is_word = self.spare_bits and (mismatch.field or "").endswith(("_i", "_q"))
+        if not (is_word and isinstance(expected, int) and isinstance(actual, int)):
+            return mismatch
+        if self.msb_align:
+            return replace(mismatch, problem=f"{mismatch.problem} (the word at the top of the field)")
+        if actual == expected << self.spare_bits:
+            return replace(mismatch, problem=f"{mismatch.problem} (if it is MSB-aligned, pass --msb-align)")
+        return mismatch
+
+
+def connect(
+    design: "Design", role: str, sources: Sources, ports: Ports, simulator: str, latency: int | None = None
+) -> Connection:
+    """Elaborate the module without simulating it, and name everything that is wrong with its ports.
+
+    Args:
+        design: The design that the module is said to implement.
+        role: Which of its cores the module is.
+        sources: The module's files.
+        ports: How its ports differ from the standard ones.
+        simulator: The simulator that is to compile it.
+        latency: The stated latency. A module that lacks a tvalid must have one.
+    """
+    kind = role_named(role)
+    sources, actual = elaborate(sources, simulator)
+    wiring = Wiring(actual, ports, kind.sideband, ignore_case=sources.is_vhdl)
+    adapter = Adapter(design, kind, wiring, ports)
+    has_reset = "rst" in wiring.parts
+    no_valid = [name for name in VALID if name in ports.names and not ports.names[name]]
+    gapless = bool(no_valid) and kind.beats_together(design) > 1
+    if no_valid:
+        wiring.problems += _problems_without_valid(wiring, ports, latency, gapless)
+    if wiring.problems:
+        listing = ", ".join(f"{own}[{p.width}]" if p.width > 1 else own for own, p in actual.items())
         raise InputError(
             f"{sources.top} does not have the ports of a {role} for {design.title}:\n"
-            + "".join(f"  {problem}\n" for problem in problems)
+            + "".join(f"  {problem}\n" for problem in wiring.problems)
             + f"  its ports are: {listing or 'none'}"
         )
-    outer = {name: port for name, port in standard.items() if name not in _SIDEBANDS}
-    outer["m_axis_side"] = Port("output", 1)
-    adapter = _adapter(sources, outer, names, ports, actual)
+    wrapped = sources.inside(ADAPTER, adapter.text(sources, latency))
+    if ports.clocks:
+        wrapped = replace(wrapped, timed=True, own_clock=True)
+    slow_start = (_STARTUP_CLOCKS + (latency or 0)) if sources.extra_tops or not has_reset else 0
     return Connection(
         module=sources.top,
-        sources=replace(sources, top=ADAPTER, parameters={}, preamble=sources.preamble + adapter),
-        ports=outer,
-        back_pressure="m_axis_tready" in names,
-        sideband=SIDEBAND[role] if f"m_axis_{SIDEBAND[role]}" in names else None,
+        sources=check_compiles(wrapped, sources, simulator),
+        ports=adapter.ports,
+        back_pressure="m_axis_tready" in wiring.parts,
+        has_input_ready="s_axis_tready" in wiring.parts,
+        sideband=kind.sideband if adapter.has_sideband else None,
+        has_reset=has_reset,
         reset_clocks=ports.reset_clocks,
+        startup_clocks=slow_start if ports.startup_clocks is None else ports.startup_clocks,
+        gapless=gapless,
+        input_bits=adapter.input_bits,
+        input_delay=ports.input_delay,
+        interval=ports.interval,
+        zero_idle=ports.zero_idle,
+        msb_align=ports.msb_align,
+        spare_bits=kind.layout(design)[1].bits - design.options.dac_bits if kind is TRANSMITTER else 0,
+        unchecked=wiring.outputs_but(_compared(wiring, kind.sideband, kind is TRANSMITTER)),
+        notes=_notes(wiring, no_valid, latency),
     )
 
 
-def _elaborate(sources: Sources, simulator: str) -> tuple[Sources, dict[str, Port]]:
-    if simulator not in SIMULATORS:
-        raise InputError(f"unknown simulator {simulator!r}; choose {' or '.join(SIMULATORS)}")
-    elaborate = icarus.elaborate if simulator == "icarus" else verilator.elaborate
-    try:
-        return sources, elaborate(sources)
-    except InputError as error:
-        if any(Path(file).suffix == ".sv" for file in sources.files):
-            raise
-        # Verilog-2005 may use SystemVerilog's keywords, such as `bit`, as names.
-        older = replace(sources, systemverilog=False)
-        try:
-            return older, elaborate(older)
-        except InputError:
-            raise error from None
+def _problems_without_valid(wiring: Wiring, ports: Ports, latency: int | None, gapless: bool) -> list[str]:
+    counts_clocks = "s_axis_tvalid" not in wiring.parts
+    problems = {
+        "with a tvalid missing, only the latency tells which clocks hold a beat; pass --latency N": (
+            latency is None
+        ),
+        "an output that can be stalled needs both tvalids; name them, or tie the tready high with "
+        "--port m_axis_tready= --tie NAME=1": "m_axis_tready" in wiring.parts,
+        "with neither a reset nor s_axis_tvalid, nothing marks a codeword's first layer; name one of them": (
+            gapless and counts_clocks and "rst" not in wiring.parts
+        ),
+        "--interval needs both tvalids; name them, or leave it out": ports.interval > 1,
+    }
+    return [problem for problem, holds in problems.items() if holds]
 
 
-def _problems(
-    standard: Mapping[str, Port],
-    names: Mapping[str, str],
-    ties: Mapping[str, int],
-    actual: Mapping[str, Port],
-) -> list[str]:
-    problems = []
-    for name, own in names.items():
-        want, port = standard[name], actual.get(own)
-        label = own if own == name else f"{own or name} (as {name})"
-        if port is None:
-            absent = f", or --port {name}= if it has none" if name in READY + _SIDEBANDS else ""
-            problems.append(f"the port {label} is missing; pass --port {name}=NAME{absent}")
-        elif port.direction != want.direction:
-            problems.append(f"{label} is an {port.direction}; it must be an {want.direction}")
-        elif port.width != want.width:
-            problems.append(f"{label} is {port.width} bits wide; it must be {want.width}")
-    used = [*names.values(), *ties]
-    for own, port in actual.items():
-        if used.count(own) > 1:
-            problems.append(f"{own} is connected twice; name it in one --port or --tie")
-        elif port.direction == "input" and own not in used:
-            problems.append(f"nothing drives the input {own}; name it in --port, or pass --tie {own}=VALUE")
-    for own, value in ties.items():
-        if own not in actual or actual[own].direction != "input":
-            problems.append(f"there is no input {own} to tie")
-        elif not 0 <= value < 1 << actual[own].width:
-            problems.append(f"{value} does not fit the {actual[own].width}-bit input {own}")
-    return problems
+def _compared(wiring: Wiring, sideband: str | None, is_tx: bool) -> list[str]:
+    """The standard outputs whose values the bench predicts."""
+    passed = [name for name in ("tlast", "tuser") if f"s_axis_{name}" in wiring.parts]
+    signals = ["tdata", "tvalid", "tkeep", "tstrb", *passed, *([sideband] if sideband else [])]
+    flag = ["short_codeword"] if is_tx and "tlast" in passed else []
+    return ["s_axis_tready", *(f"m_axis_{signal}" for signal in signals), *flag]
 
 
-def _adapter(
-    sources: Sources,
-    outer: Mapping[str, Port],
-    names: Mapping[str, str],
-    ports: Ports,
-    actual: Mapping[str, Port],
-) -> str:
-    nets = {"rst": "!rst" if ports.reset_active_low else "rst", **dict.fromkeys(_SIDEBANDS, "m_axis_side")}
-    wiring = {own: nets.get(name, name) for name, own in names.items()}
-    wiring |= {own: f"{actual[own].width}'h{value:x}" for own, value in ports.ties.items()}
-    parameters = ", ".join(f".{name}({literal(value)})" for name, value in sources.parameters.items())
-    defaults = {"s_axis_tready": 1, "m_axis_side": 0}
-    return "\n".join(
-        [
-            f"module {ADAPTER} (",
-            ",\n".join(f"  {port.direction} wire {declare(name, port)}" for name, port in outer.items()),
-            ");",
-            *(f"  assign {net} = 1'b{bit};" for net, bit in defaults.items() if net not in wiring.values()),
-            f"  {sources.top} {f'#({parameters}) ' if parameters else ''}dut (",
-            ",\n".join(f"    .{_escaped(own)}({net})" for own, net in wiring.items()),
-            "  );",
-            "endmodule\n",
-        ]
-    )
-
-
-def declare(name: str, port: Port) -> str:
-    """The range and the name, as in a declaration."""
-    return f"[{port.width - 1}:0] {name}" if port.width > 1 else name
-
-
-def _escaped(name: str) -> str:
-    return name if re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII) else f"\\{name} "
+def _notes(wiring: Wiring, no_valid: list[str], latency: int | None) -> tuple[str, ...]:
+    notes = []
+    if "rst" not in wiring.parts:
+        notes.append("no reset, so recovery from one was not checked")
+    if no_valid:
+        notes.append(
+            f"no {' or '.join(no_valid)}, so the output was read only {latency} clocks after an input"
+        )
+    if len(clocks := wiring.pins("clk")) > 1:
+        names = " and ".join(own for own, _ in reversed(clocks))
+        notes.append(f"{names} were driven as one clock, so no crossing between them was checked")
+    return tuple(notes)

@@ -13,14 +13,16 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from cubeshape.support.errors import InputError, ToolError
+from cubeshape.support.errors import ToolError
 from cubeshape.support.files import PathLike
 from cubeshape.support.processes import run
 
-from .sources import Port, Sources, literal
-from .tools import cached, digest_of, find_compiler, find_verilator, version_of
+from .sources import Sources, literal
+from .tools import CompileError, cached, check_memory, digest_of, find_compiler, find_verilator, version_of
 
 _COMMON_HEADER = "".join(f'#include "verilated{part}.h"\n' for part in ("", "_dpi", "_syms", "_vpi"))
+# Versions of C++. Only a model with delays needs the coroutines of C++20.
+_PLAIN, _COROUTINES = "17", "20"
 # Verilator's optional hooks are weak symbols, which Apple's linker wants to be told about.
 _WEAK = "-Wl,-U,__Z15vl_time_stamp64v,-U,__Z13sc_time_stampv,-U,_vlog_startup_routines"
 
@@ -30,7 +32,9 @@ def _verilate(sources: Sources, folder: Path, options: Sequence[str]) -> None:
     result = run(
         [
             *(verilator.program, "--cc", "--prefix", "Vtop", "--Mdir", folder, "--top-module", sources.top),
-            *("--no-timing", "--quiet", "-Wno-fatal", "-Wno-lint", "-Wno-style"),
+            *("--quiet", "-Wno-fatal", "-Wno-lint", "-Wno-style", "-Werror-MODDUP"),
+            *(f"+libext+{suffix}" for suffix in sources.library_suffixes),
+            *(word for path in sources.library_files for word in ("-v", path)),
             *([] if sources.systemverilog else ["--default-language", "1364-2005"]),
             *(f"-G{name}={literal(value)}" for name, value in sources.parameters.items()),
             *options,
@@ -38,24 +42,16 @@ def _verilate(sources: Sources, folder: Path, options: Sequence[str]) -> None:
         ],
         env=verilator.env,
     )
+    check_memory(result, "Verilator")
     if not result.ok:
         errors = result.output[max(result.output.find("%Error"), 0) :]
         excerpt = type(result)(result.status, errors).excerpt()
-        raise InputError(f"Verilator cannot compile the Verilog; correct it:\n{excerpt}")
+        raise CompileError(f"Verilator cannot compile the Verilog:\n{excerpt}")
 
 
-def elaborate(sources: Sources) -> dict[str, Port]:
-    """The ports of the top module."""
-    with tempfile.TemporaryDirectory() as scratch:
-        _verilate(sources, Path(scratch), ["-O0"])
-        header = Path(scratch, "Vtop.h").read_text(errors="replace")
-    found = re.findall(r"VL_(INOUT|IN|OUT)(?:8|16|64|W)?\(\(?&(\w+)[^,]*,(-?\d+),(-?\d+)", header)
-    directions = {"IN": "input", "OUT": "output", "INOUT": "inout"}
-    return {_unmangled(name): Port(directions[way], int(msb) - int(lsb) + 1) for way, name, msb, lsb in found}
-
-
-def _unmangled(name: str) -> str:
-    return re.sub(r"__0([\da-fA-F]{2})", lambda code: chr(int(code[1], 16)), name.removeprefix("__SYM__"))
+def lint(sources: Sources, folder: Path) -> None:
+    """Raise CompileError if Verilator cannot elaborate the sources."""
+    _verilate(sources, folder, ["--lint-only", "--timing"])
 
 
 def build(
@@ -65,16 +61,19 @@ def build(
     options: Sequence[str] = (),
     optimise: str = "-O0",
     link: Sequence[str] = (),
+    timing: bool = False,
 ) -> Path:
     """The program made of the model, class `Vtop`, and the C++ text `main`.
 
     `options` go to Verilator (`--trace` for VCD), `link` to the linker (`-shared` for a library).
+    Delays are run only with `timing`, for which `main` must advance the time.
     """
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        _verilate(sources, folder, options)
+        _verilate(sources, folder, ["--timing" if timing else "--no-timing", *options])
         makefile = (folder / "Vtop_classes.mk").read_text()
         switches = [f"-D{name}={value}" for name, value in re.findall(r"(?m)^(VM_\w+) = (\d)$", makefile)]
+        language = _COROUTINES if "-DVM_TIMING=1" in switches else _PLAIN
         texts = {path.name: path.read_bytes() for path in sorted(folder.glob("Vtop*")) if _is_code(path)}
         # Messages in the model name its files. Without their folders, a copy of a bundle is built once.
         for home in sorted({scratch, *(str(Path(f).absolute().parent) for f in sources.files)}, reverse=True):
@@ -88,11 +87,11 @@ def build(
             for name, text in texts.items():
                 (folder / name).write_bytes(text)
             with ThreadPoolExecutor(os.cpu_count()) as pool:
-                header = pool.submit(_precompiled_header, optimise)
+                header = pool.submit(_precompiled_header, language, optimise)
                 runtime = list(pool.map(_runtime_object, _listed(makefile, "GLOBAL")))
             source = ("-include", header.result().with_suffix(""), folder / "all.cpp")
             strip = _WEAK if sys.platform == "darwin" else "-s"
-            _compile(optimise, *switches, *source, *runtime, *link, strip, "-o", target / "model")
+            _compile(language, optimise, *switches, *source, *runtime, *link, strip, "-o", target / "model")
 
         key: list[str | bytes] = [_toolchain(), optimise, *switches, *link, *texts, *texts.values()]
         return cached("verilator", key, "model", make)
@@ -110,7 +109,7 @@ def _listed(makefile: str, kinds: str) -> list[str]:
 
 def _command() -> list[str]:
     include = find_verilator().root / "include"
-    flags = ["-std=gnu++17", "-w", "-pipe", "-fPIC", "-pthread", "-DVERILATOR=1"]
+    flags = ["-w", "-pipe", "-fPIC", "-pthread", "-DVERILATOR=1"]
     return [str(find_compiler()), *flags, f"-I{include}", f"-I{include / 'vltstd'}"]
 
 
@@ -120,30 +119,33 @@ def _toolchain() -> str:
     return digest_of([*_command(), version_of(find_compiler()), *(path.read_bytes() for path in runtime)])
 
 
-def _compile(*arguments: PathLike) -> None:
-    result = run([*_command(), *arguments])
+def _compile(language: str, *arguments: PathLike) -> None:
+    result = run([*_command(), f"-std=gnu++{language}", *arguments])
+    check_memory(result, "the C++ compiler")
     if not result.ok:
         raise ToolError(
-            f"{find_compiler()} cannot build Verilator's model; set CXX to a C++17 compiler, "
+            f"{find_compiler()} cannot build Verilator's model; set CXX to a C++{language} compiler, "
             f"or use --sim icarus:\n{result.excerpt()}"
         )
 
 
 def _runtime_object(unit: str) -> Path:
     source = find_verilator().root / "include" / f"{unit}.cpp"
+    language = _COROUTINES if unit == "verilated_timing" else _PLAIN
     return cached(
         "verilator-runtime",
         [_toolchain(), unit],
         "unit.o",
-        lambda target: _compile("-O0", "-c", source, "-o", target / "unit.o"),
+        lambda target: _compile(language, "-O0", "-c", source, "-o", target / "unit.o"),
     )
 
 
-def _precompiled_header(optimise: str) -> Path:
+def _precompiled_header(language: str, optimise: str) -> Path:
     """Parsing verilated.h takes longer than compiling most models."""
 
     def make(target: Path) -> None:
         (target / "common.h").write_text(_COMMON_HEADER)
-        _compile(optimise, "-x", "c++-header", target / "common.h", "-o", target / "common.h.gch")
+        _compile(language, optimise, "-x", "c++-header", target / "common.h", "-o", target / "common.h.gch")
 
-    return cached("verilator-runtime", [_toolchain(), _COMMON_HEADER, optimise], "common.h.gch", make)
+    key = [_toolchain(), _COMMON_HEADER, language, optimise]
+    return cached("verilator-runtime", key, "common.h.gch", make)

@@ -10,7 +10,11 @@ from .tools import evict
 
 
 def keep(vcd: Path, folder: PathLike | None, name: str, force: bool = False) -> Path:
-    """Copy `vcd` to the file `name` in `folder`, or in a new folder of the cache, and return its path."""
+    """Copy `vcd` to the file `name` in `folder`, or in a new folder of the cache, and return its path.
+
+    Raises:
+        InputError: The file cannot be written. The caller's verdict still stands.
+    """
     if folder is None:
         evict(cache_dir("waves"))
         folder = tempfile.mkdtemp(prefix="", dir=cache_dir("waves"))

@@ -167,7 +167,7 @@ def test_somebody_elses_waveform_is_not_replaced(verify):
     ("options", "message"),
     [
         (["--port", "clk"], "--port NAME=VALUE"),
-        (["--port", "clk=other"], "two values"),
+        (["--port", "s_axis_tdata=a", "--port", "s_axis_tdata=b"], "two values"),
         (["--tie", "a=yes"], "not a whole number"),
         (["--role", "tx"], "m_axis_tdata is 32 bits wide; it must be 64"),
         (["--top", "absent"], "absent"),

@@ -36,7 +36,7 @@ def check(request, designs, tmp_path):
         (("", ""), {"ties": {"ce": 1}}, "no input ce to tie"),
         (("", ""), {"names": {"rst": "clk"}}, "clk is connected twice"),
         (("", ""), {"names": {"clk": ""}}, "clk .*is missing"),
-        (("", ""), {"names": {"m_axis_tlast": "x"}}, "no standard port 'm_axis_tlast'"),
+        (("", ""), {"names": {"m_axis_last": "x"}}, "no standard port 'm_axis_last'"),
     ],
 )
 def test_a_wrong_port_is_named(check, edit, ports, message):

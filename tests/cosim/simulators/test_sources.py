@@ -26,7 +26,7 @@ def test_a_parameter_is_a_number_or_stays_text(value, verilog):
     ("file", "top", "options", "message"),
     [
         ("absent.v", "a", {}, "no Verilog file"),
-        ("a.vhd", "a", {}, "is VHDL"),
+        ("a.vhd", "a", {"defines": {"A": 1}}, "are for Verilog"),
         ("a.v", "a b", {}, "not a Verilog identifier"),
         ("a.v", "a", {"defines": {"A": "1\n2"}}, "control character"),
         ("a.v", "a", {"includes": ["absent"]}, "no include folder"),
