@@ -21,6 +21,7 @@ from .ofdm.transform import Transform
 from .options import Options, whole
 from .parts import Parts
 from .slots import slot_sources
+from .snapping import snapped_code
 from .stats import layers_by_index
 
 MAX_POINT_BITS = 32
@@ -60,6 +61,7 @@ class Design(Parts):
         effort: int = 1,
         seed: int = 1,
         exact_bits: int = 24,
+        snap: bool = True,
         progress: Progress = silent,
     ) -> "Design":
         """Search for a shaper. docs/design.md explains the choices.
@@ -78,6 +80,8 @@ class Design(Parts):
             effort: How long to search, from 0 to 100.
             seed: Of the search.
             exact_bits: The peak is exact if there are at most 2**exact_bits inputs, and else a bound.
+            snap: Move a generator that looks rounded to its exact real or unitary form, by at most 0.1%
+                and with a SnapWarning. See docs/own-matrix.md.
             progress: Called with a stage's name, the units done and the units in all.
         """
         require((code is None) != (generator is None), "give either a code or a generator, and not both")
@@ -85,7 +89,8 @@ class Design(Parts):
             gamma is None or code is None,
             "a built-in code has its own gamma; give gamma only with a generator",
         )
-        lattice = codes.named(str(code)) if generator is None else codes.custom(generator, gamma)
+        custom = snapped_code if snap else codes.custom
+        lattice = codes.named(str(code)) if generator is None else custom(generator, gamma)
         options = Options(
             qam=whole(qam, "qam"),
             method=method,
