@@ -108,12 +108,13 @@ def compare(
     symbols = np.random.default_rng(1).integers(qam, size=(count, design.n, design.n))
     channel = rayleigh(design, count, snr_db)
     received = channel.receive(design.codeword(symbols))
-    bases, targets = real_problems(design, channel.gains, received)
+    gains = np.asarray(channel.gains)
+    bases, targets = real_problems(design, gains, received)
     side, noise = round(qam**0.5), channel.noise_power
 
     def ours(part: slice) -> tuple[float, Decisions]:
         start = time.process_time()
-        decided = decode(design, received[part], channel.gains[part], noise, decoder=decoder, threads=1)
+        decided = decode(design, received[part], gains[part], noise, decoder=decoder, threads=1)
         return time.process_time() - start, decided
 
     def peer(part: slice, setting: Any, timeout: float) -> tuple[float, Array | None]:
