@@ -61,6 +61,7 @@ def run(args: argparse.Namespace) -> Outcome:
     from cubeshape.golden.roles import layout
     from cubeshape.rtl import Options
     from cubeshape.rtl.bundle import write_bundle
+    from cubeshape.rtl.bundle.identity import fusesoc_name, namesakes
 
     options = Options(**{field.name: getattr(args, field.name) for field in dataclasses.fields(Options)})
     design = Design.load(args.design)
@@ -69,17 +70,25 @@ def run(args: argparse.Namespace) -> Outcome:
     for role, module in bundle.modules.items():
         bits_in, bits_out = (beat.width for beat in layout(design, role))
         modules[role] = {**dataclasses.asdict(module), "bits_in": bits_in, "bits_out": bits_out}
+    warnings = [
+        f"{folder} holds other cores that are also called {options.name}_*; "
+        "to use both in one project, generate one of them with another --name"
+        for folder in namesakes(bundle)
+    ]
     data = {
         "folder": bundle.folder,
         "design": design.title,
         "digest": design.digest,
         "options": dataclasses.asdict(options),
         "modules": modules,
+        "fusesoc_name": fusesoc_name(bundle),
+        "warnings": warnings,
     }
     rows = [[entry[key] for key in ("path", "bits_in", "bits_out", "latency")] for entry in modules.values()]
     lines = [
         design.title,
         table(("file", "bits in", "bits out", "latency"), rows),
         f"Wrote {bundle.folder}; its README.md lists the testbench, the C model and the datasheet.",
+        *(f"warning: {warning}" for warning in warnings),
     ]
     return Outcome(data, "\n".join(lines))

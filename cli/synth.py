@@ -46,6 +46,7 @@ def run(args: argparse.Namespace) -> Outcome:
     modules: dict[str, dict[str, Any]] = {}
     with open_bundle(args.bundle) as bundle, progress_bar() as progress:
         payload = bundle.design.n * bundle.design.symbol_bits
+        interval = bundle.options.interval
         for role in dict.fromkeys(args.role or ROLES):
             module = bundle.modules[role]
             figures = synthesise(
@@ -57,7 +58,7 @@ def run(args: argparse.Namespace) -> Outcome:
                 seed=args.seed,
                 progress=progress,
             )
-            rate = figures.fmax_mhz and round(figures.fmax_mhz * payload / 1000, 3)
+            rate = figures.fmax_mhz and round(figures.fmax_mhz * payload / interval / 1000, 3)
             modules[role] = {
                 "name": module.name,
                 **dataclasses.asdict(figures),
@@ -66,11 +67,12 @@ def run(args: argparse.Namespace) -> Outcome:
             }
     data = {"design": bundle.design.title, "target": args.target, "seed": args.seed, "modules": modules}
     header = ("module", "LUTs", "flip-flops", "DSPs", "RAMs", "Fmax MHz", "latency", "Gbit/s", "figures from")
+    rate_text = f"in {interval} clocks" if interval > 1 else "a clock"
     lines = [
         f"{bundle.design.title} on {args.target}",
         table(header, map(_row, modules.values())),
         *(f"{entry['name']} is not routed: {entry['note']}." for entry in modules.values() if entry["note"]),
-        f"{_LUTS[args.target]} Gbit/s is payload, at {payload} bits a clock.",
+        f"{_LUTS[args.target]} Gbit/s is payload, at {payload} bits {rate_text}.",
         "Out of context, by Yosys and nextpnr: not from a board or from a vendor's tools.",
     ]
     return Outcome(data, "\n".join(lines))

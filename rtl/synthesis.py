@@ -86,7 +86,19 @@ TARGETS = tuple(_FAMILIES)
 
 @dataclass(frozen=True)
 class Figures:
-    """With `routed`, they are from place and route on `device`. Otherwise `note` says why not."""
+    """The size and speed of a module.
+
+    Args:
+        luts: Look-up tables, as the family counts them.
+        flip_flops: Register bits.
+        dsps: Multiplier blocks.
+        rams: Memory blocks.
+        routed: Whether the figures are from place and route, and not from synthesis alone.
+        device: The part that it was routed on.
+        fmax_mhz: The highest clock rate, if it was routed.
+        note: Why it was not routed.
+        slowest_path: The registers at the ends of the path that sets `fmax_mhz`.
+    """
 
     luts: int
     flip_flops: int
@@ -96,7 +108,7 @@ class Figures:
     device: str | None = None
     fmax_mhz: float | None = None
     note: str = ""
-    slowest_path: str = ""  # the registers at its ends
+    slowest_path: str = ""
 
 
 def synthesise(
@@ -109,7 +121,17 @@ def synthesise(
     seed: int = 1,
     progress: Progress = silent,
 ) -> Figures:
-    """Measure the module `top`, out of context, on the smallest device of the family with room for it."""
+    """Measure a module, out of context, on the smallest device of the family with room for it.
+
+    Args:
+        verilog: The text of its file.
+        top: Its name.
+        target: The family: one of `TARGETS`.
+        dsp: Let synthesis use multiplier blocks.
+        route: Also place and route, where the family has a router.
+        seed: The placer's seed.
+        progress: Is told of each step.
+    """
     require(target in TARGETS, f"unknown target {target!r}; choose one of {', '.join(TARGETS)}")
     require(top.isascii() and top.isidentifier(), f"{top!r} is not the name of a Verilog module")
     family = _FAMILIES[target]

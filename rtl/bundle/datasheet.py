@@ -15,6 +15,7 @@ _STEP_DB = 0.05
 
 
 def datasheet(bundle: Bundle) -> str:
+    """The page for `bundle`."""
     design = bundle.design
     shown = {"this design": design}
     if design.unshaped() is not design:

@@ -11,6 +11,7 @@ from cubeshape.support.errors import require
 from cubeshape.support.files import PathLike, write_tree
 
 from .. import Options, build
+from ..header import generate_command
 from .manifest import Bundle, describe, load_bundle, manifest_text
 
 _DEFAULT = Options()
@@ -73,14 +74,16 @@ def _companions(bundle: Bundle) -> dict[str, str]:
         "README.md": "README.md",
         "LICENSE": "LICENSE",
         f"{name}.f": "files.f",
-        f"{name}.core": "fusesoc.core",
+        f"vhdl/{name}_pkg.vhd": "components.vhd",
         f"constraints/{name}.xdc": "clock.sdc",
         f"constraints/{name}.sdc": "clock.sdc",
         f"constraints/{name}.lpf": "clock.lpf",
     }
-    mhz = _TARGET_MHZ[bundle.options.pipeline]
+    values = {"mhz": _TARGET_MHZ[bundle.options.pipeline], "command": generate_command(bundle.options)}
     return {
-        **{path: render(template, bundle, mhz=mhz) for path, template in templates.items()},
+        **{path: render(template, bundle, **values) for path, template in templates.items()},
+        f"{name}.core": render("fusesoc.core", bundle, pinned=False),
+        f"{name}_pinned.core": render("fusesoc.core", bundle, pinned=True),
         **testbench_files(bundle),
         **c_model_files(bundle),
         "datasheet.html": datasheet(bundle),

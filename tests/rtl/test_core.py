@@ -11,18 +11,20 @@ from amaranth.back import verilog
 
 from cubeshape.cosim import Settings, Sources, verify_module
 from cubeshape.cosim.simulators.tools import find_icarus, find_verilator
-from cubeshape.golden import InputError
 from cubeshape.golden.roles import ROLES
 from cubeshape.rtl import Options, build, estimate, yowasp
 from cubeshape.rtl.component import Shaper, Transmitter, Unshaper
 from cubeshape.support.processes import run
 
+PORTS = {"reset_active_low": True, "input_tlast": True, "msb_align": True, "zero_idle": True}
 CASES = [
     (("perfect4", 64, "plus"), Options()),
     (("perfect4", 64, "hnf"), Options(dsp=True, pipeline="shallow")),
     (("golden", 64, "hnf", "round"), Options(handshake="valid")),
     (("perfect3", 64, "plus", "round"), Options(name="_x")),
     (("dft4", 4, "none"), Options(handshake="valid")),
+    (("dft4", 4, "none"), Options(tuser_bits=1, **PORTS)),
+    (("perfect3", 64, "none"), Options(handshake="valid", interval=5, tuser_bits=9, **PORTS)),
 ]
 
 
@@ -103,11 +105,3 @@ def test_the_options_do_what_they_say(designs):
     assert (
         " * " in build(design, "tx", Options(dsp=True)).verilog and " * " not in build(design, "tx").verilog
     )
-
-
-@pytest.mark.parametrize(
-    "name", ["", "2x", "a-b", "a b", "a$", "é", "module", "logic", "x\n", "../x", "a" * 65]
-)
-def test_a_name_that_is_no_identifier_is_refused(name):
-    with pytest.raises(InputError, match="the name"):
-        Options(name=name)

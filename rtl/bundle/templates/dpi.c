@@ -71,7 +71,7 @@ void {{ name }}_dpi_transmit(const uint32_t *s_tdata, uint32_t *m_tdata)
     {{ name }}_transmit(symbols, words);
     clear_bits(m_tdata, {{ design.layers * cores.tx.output.width }});
     for (int k = 0; k < 2 * {{ name }}_layers * {{ name }}_size; k++)
-        put_bits(m_tdata, k * 16, 16, (uint32_t)words[k]);
+        put_bits(m_tdata, k * 16, 16, (uint32_t)words[k]{{ " << %d" % cores.tx.zeros_below if cores.tx.zeros_below }});
 }
 
 #ifdef __cplusplus

@@ -8,6 +8,9 @@ package {{ name }}_dpi;
   import "DPI-C" function void {{ name }}_dpi_shape(
       input bit [{{ cores.shaper.input.width - 1 }}:0] s_tdata, output bit [{{ cores.shaper.output.width - 1 }}:0] m_tdata);
 
+{% if options.tuser_bits %}
+  // m_tuser is bit 0 of the core's m_axis_tuser.
+{% endif %}
   import "DPI-C" function void {{ name }}_dpi_unshape(
       input bit [{{ cores.unshaper.input.width - 1 }}:0] s_tdata, output bit [{{ cores.unshaper.output.width - 1 }}:0] m_tdata, output bit m_tuser);
 

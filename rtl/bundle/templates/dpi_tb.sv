@@ -1,3 +1,5 @@
+{% import "wiring.v" as wiring %}
+{% set last, user = options.input_tlast, options.tuser_bits %}
 // {{ mark }}
 //
 // An example of {{ name }}_dpi in use: random layers go through the transmitter, and through the shaper and
@@ -8,8 +10,9 @@ module {{ name }}_dpi_tb;
   import {{ name }}_dpi::*;
 
   localparam int LAYERS = {{ design.layers }};
+  localparam int INTERVAL = {{ options.interval }};  // clocks from one input to the next
   localparam int BEATS = 1000 * LAYERS;
-  localparam int DRAIN = {{ cores.values() | sum(attribute="latency") + 10 }};
+  localparam int DRAIN = {{ cores.values() | sum(attribute="latency") + 10 }} + LAYERS * INTERVAL;
 
   typedef bit [{{ cores.shaper.input.width - 1 }}:0] layer_t;
   typedef bit [{{ cores.shaper.output.width - 1 }}:0] points_t;
@@ -18,33 +21,37 @@ module {{ name }}_dpi_tb;
   bit clk = 0, rst = 1, layer_valid = 0;
   layer_t layer = '0;
   points_t noise = '0;
-  wire [$bits(points_t)-1:0] shaper_data;
-  wire [$bits(layer_t)-1:0] unshaper_data;
-  wire [$bits(slot_t)-1:0] tx_data;
-  wire shaper_valid, unshaper_valid, unshaper_tuser, tx_valid, tx_tlast;
+{% if last %}
+  bit layer_last = 0;
+{% endif %}
+{% if user %}
+  bit [{{ user - 1 }}:0] layer_user = '0, codeword_user[LAYERS];
+{% endif %}
 
   initial forever #5 clk = !clk;
 
 {% for role, core in cores.items() %}
-  {{ core.name }} {{ role }} (
-      .clk, .rst,
+{{ wiring.instance(role, core, "rst") }}
+
+{% for signal, source in (("tdata", "layer"), ("tvalid", "layer_valid"), ("tlast", "layer_last"), ("tuser", "layer_user")) if "s_axis_" ~ signal in core.ports %}
 {% if role == "unshaper" %}
-      .s_axis_tdata(shaper_data ^ noise), .s_axis_tvalid(shaper_valid),
+  assign unshaper_s_axis_{{ signal }} = shaper_m_axis_{{ signal }}{{ " ^ noise" if signal == "tdata" }};
 {% else %}
-      .s_axis_tdata(layer), .s_axis_tvalid(layer_valid),
+  assign {{ role }}_s_axis_{{ signal }} = {{ source }};
 {% endif %}
+{% endfor %}
 {% if ready %}
-      .s_axis_tready(), .m_axis_tready(1'b1),  // never stalled, so always ready
+  assign {{ role }}_m_axis_tready = 1;
 {% endif %}
-      .m_axis_tdata({{ role }}_data), .m_axis_tvalid({{ role }}_valid){{ ", .m_axis_%s(%s_%s)" % (core.side, role, core.side) if core.side }});
+  wire [{{ core.payload_out | sum(attribute="width") - 1 }}:0] {{ role }}_beat = {{ wiring.beat(role, core.payload_out) }};
+  bit [$bits({{ role }}_beat)-1:0] {{ role }}_queue[$];  // what it still owes
 
 {% endfor %}
-  // What each core still owes, with its side bit on top.
-  bit [$bits(points_t):0] shaper_queue[$];
-  bit [$bits(layer_t):0] unshaper_queue[$];
-  bit [$bits(slot_t):0] tx_queue[$];
   layer_t [LAYERS-1:0] codeword;
-  int clocks = 0, sent = 0, checked = 0;
+  int clocks = 0, sent = 0, position = 0, checked = 0;  // position: of the next layer in its codeword
+{% if last %}
+  bit ended_short = 0;
+{% endif %}
 
   always @(posedge clk) begin
     points_t points;
@@ -54,39 +61,59 @@ module {{ name }}_dpi_tb;
 
     clocks <= clocks + 1;
     rst <= clocks < 2;
-    layer_valid <= clocks >= 4 && clocks < 4 + BEATS;
+    layer_valid <= clocks >= 4 && clocks < 4 + BEATS * INTERVAL && clocks % INTERVAL == 0;
     for (int k = 0; k < {{ design.n * design.symbol_bits }}; k++) symbols[k] = 1'($urandom_range(1));
     layer <= layer_t'(symbols[{{ design.n * design.symbol_bits - 1 }}:0]);
     noise <= points_t'($urandom_range(1)) << $urandom_range($bits(points_t) - 1);
+{% if user %}
+    layer_user <= {{ user }}'({$urandom, $urandom});
+{% endif %}
+{% if last %}
+    layer_last <= $urandom_range(2 * LAYERS) == 0;
+    ended_short <= layer_valid && layer_last && position != LAYERS - 1;
+    if (!rst && tx_short_codeword !== ended_short) $fatal(1, "FAIL {{ cores.tx.name }}: short_codeword is wrong");
+{% endif %}
 
     if (layer_valid) begin
-      {{ name }}_dpi_shape(layer, points);
-      shaper_queue.push_back({1'b0, points});
-      codeword[sent % LAYERS] = layer;
       sent++;
-      if (sent % LAYERS == 0) begin
+      {{ name }}_dpi_shape(layer, points);
+      shaper_queue.push_back({ {{- "layer_user, " if user }}{{ "layer_last, " if last }}points});
+      codeword[position] = layer;
+{% if user %}
+      codeword_user[position] = layer_user;
+{% endif %}
+      if (position == LAYERS - 1) begin
         {{ name }}_dpi_transmit(codeword, slots);
-        for (int k = 0; k < LAYERS; k++) tx_queue.push_back({k == LAYERS - 1, slots[k]});
+        for (int k = 0; k < LAYERS; k++) tx_queue.push_back({ {{- "codeword_user[k], " if user }}k == LAYERS - 1, slots[k]});
       end
+      position = {{ "layer_last ? 0 : " if last }}(position + 1) % LAYERS;
     end
-    if (!rst && shaper_valid) begin
-      {{ name }}_dpi_unshape(shaper_data ^ noise, symbols, invalid);
-      unshaper_queue.push_back({invalid, symbols});
+    if (!rst && unshaper_s_axis_tvalid) begin
+      {{ name }}_dpi_unshape(unshaper_s_axis_tdata, symbols, invalid);
+      unshaper_queue.push_back({ {{- "unshaper_s_axis_tuser, " if user }}invalid, {{ "unshaper_s_axis_tlast, " if last }}symbols});
     end
 
 {% for role, core in cores.items() %}
-    if (!rst && {{ role }}_valid) begin
+{% if ready %}
+    if (!rst && !{{ role }}_s_axis_tready) $fatal(1, "FAIL {{ core.name }}: not ready, though never stalled");
+{% endif %}
+{% if options.zero_idle %}
+    if (!rst && !{{ role }}_m_axis_tvalid && {{ role }}_m_axis_tdata !== 0) $fatal(1, "FAIL {{ core.name }}: not 0 when idle");
+{% endif %}
+    if (!rst && {{ role }}_m_axis_tvalid) begin
       if ({{ role }}_queue.size() == 0) $fatal(1, "FAIL {{ core.name }}: an extra beat");
-      if ({{ "{%s, %s_data}" % (role ~ "_" ~ core.side if core.side else "1'b0", role) }} !== {{ role }}_queue[0])
-        $fatal(1, "FAIL {{ core.name }}: expected %h, got %h", {{ role }}_queue[0], {{ role }}_data);
+      if ({{ role }}_beat !== {{ role }}_queue[0])
+        $fatal(1, "FAIL {{ core.name }}: expected %h, got %h", {{ role }}_queue[0], {{ role }}_beat);
       void'({{ role }}_queue.pop_front());
       checked++;
     end
-{% endfor %}
 
-    if (clocks == BEATS + DRAIN) begin
-      if (checked != 3 * BEATS) $fatal(1, "FAIL: %0d of %0d beats arrived", checked, 3 * BEATS);
-      $display("PASS: %0d beats agree with the C model", checked);
+{% endfor %}
+    if (clocks == BEATS * INTERVAL + DRAIN) begin
+{% for role, core in cores.items() %}
+      if ({{ role }}_queue.size() != 0) $fatal(1, "FAIL {{ core.name }}: %0d beats did not come", {{ role }}_queue.size());
+{% endfor %}
+      $display("PASS: %0d beats, from %0d layers, agree with the C model", checked, sent);
       $finish;
     end
   end

@@ -44,22 +44,23 @@ bool {{ name }}_unshape(const int32_t points[{{ 2 * design.n }}], uint16_t symbo
 
 bool {{ name }}_transmit(const uint16_t symbols[{{ design.layers * design.n }}], int16_t words[{{ 2 * design.layers * design.n }}])
 {
+{% set places = word_places(design) %}
+{% set outputs = places[0] | length %}
+    /* Where each output of the datapath goes in words[], by layer. A layer runs along a diagonal of the
+     * codeword, and sends an antenna's word either plain or times gamma: the other one has -1. */
+    static const int places[{{ name }}_layers][{{ outputs }}] = {
+{% for row in places %}
+        { {{- row | join(", ") | wordwrap(100) | indent(9) -}} },
+{% endfor %}
+    };
     bool in_range = true;
     for (int layer = 0; layer < {{ name }}_layers; layer++) {
-        int64_t inputs[{{ name }}_size], outputs[{{ design.datapath("tx").outputs | length }}];
+        int64_t inputs[{{ name }}_size], outputs[{{ outputs }}];
         in_range = read_layer(symbols + layer * {{ name }}_size, inputs) && in_range;
         datapath_tx(inputs, outputs);
-        for (int antenna = 0; antenna < {{ name }}_size; antenna++) {
-{% if design.layers > 1 %}
-            /* A layer runs along a diagonal. Where that wraps round, the word times gamma is sent. */
-            const int slot = (antenna + layer) % {{ name }}_layers;
-            const int from = antenna + layer < {{ name }}_layers ? antenna : {{ name }}_size + antenna - 1;
-{% else %}
-            const int slot = 0, from = antenna;
-{% endif %}
-            words[2 * (slot * {{ name }}_size + antenna)] = (int16_t)outputs[2 * from];
-            words[2 * (slot * {{ name }}_size + antenna) + 1] = (int16_t)outputs[2 * from + 1];
-        }
+        for (int k = 0; k < {{ outputs }}; k++)
+            if (places[layer][k] >= 0)
+                words[places[layer][k]] = (int16_t)outputs[k];
     }
     return in_range;
 }

@@ -27,7 +27,11 @@ bool {{ name }}_shape(const uint16_t symbols[{{ design.n }}], int32_t points[{{ 
 bool {{ name }}_unshape(const int32_t points[{{ 2 * design.n }}], uint16_t symbols[{{ design.n }}]);
 
 /* One codeword: symbols[layer * {{ design.n }} + k] to DAC words, where
- * words[2 * (slot * {{ design.n }} + antenna)] is I and the next word is Q. False as for {{ name }}_shape. */
+ * words[2 * (slot * {{ design.n }} + antenna)] is I and the next word is Q. False as for {{ name }}_shape.
+{% if cores.tx.zeros_below %}
+ * The words are plain numbers. In the core's m_axis_tdata each is shifted left by {{ cores.tx.zeros_below }} bits.
+{% endif %}
+ */
 bool {{ name }}_transmit(const uint16_t symbols[{{ design.layers * design.n }}], int16_t words[{{ 2 * design.layers * design.n }}]);
 
 #ifdef __cplusplus

@@ -4,13 +4,15 @@ import os
 import re
 import shutil
 import sysconfig
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
+from cubeshape.cli.main import main
 from cubeshape.cosim.simulators.tools import find_verilator
 from cubeshape.rtl import Options
-from cubeshape.rtl.bundle import write_bundle
+from cubeshape.rtl.bundle import load_bundle, write_bundle
 from cubeshape.support.processes import run
 
 ICARUS, VERILATOR, DPI, C_MODEL, FUSESOC = range(5)
@@ -24,6 +26,18 @@ def original(designs, tmp_path_factory):
 @pytest.fixture
 def ip(original, tmp_path):
     return shutil.copytree(original, tmp_path / "ip")
+
+
+@pytest.fixture(scope="module", params=["", "--handshake valid --interval 3"])
+def optioned(request, designs, tmp_path_factory):
+    """A bundle with every option for the ports, under a name that is no basic identifier of VHDL."""
+    folder = tmp_path_factory.mktemp("optioned")
+    designs("golden").save(folder / "d.json")
+    flags = (
+        f"--name _x --reset-active-low --input-tlast --tuser-bits 5 --msb-align --zero-idle {request.param}"
+    )
+    assert main(["generate", str(folder / "d.json"), "-o", str(folder / "ip"), *flags.split()]) == 0
+    return folder / "ip"
 
 
 def shell(folder, command):
@@ -83,6 +97,83 @@ def test_fusesoc_lints_and_simulates(ip):
     assert result.ok and "PASS" in result.output, result.excerpt(last=True)
     result = shell(ip, simulate.replace("sim", "lint"))
     assert result.ok and "%Warning" not in result.output, result.excerpt(last=True)
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("command", [VERILATOR, DPI], ids=["verilator", "dpi"])
+def test_both_testbenches_pass_in_verilator_with_the_options(optioned, command):
+    result = shell(optioned, readme_commands(optioned)[command])
+    assert result.ok and "PASS" in result.output, result.excerpt(last=True)
+
+
+def test_fusesoc_lints_the_options(optioned):
+    result = shell(optioned, readme_commands(optioned)[FUSESOC].replace("sim", "lint"))
+    assert result.ok and "%Warning" not in result.output, result.excerpt(last=True)
+
+
+def test_every_document_tells_of_the_options(optioned):
+    header = (optioned / "rtl/_x_tx.v").read_text().split("\nmodule")[0]
+    readme, datasheet = ((optioned / name).read_text() for name in ("README.md", "datasheet.html"))
+    paced = load_bundle(optioned).options.interval == 3
+    for text in (header, readme, datasheet):
+        for words in ("rst_n", "active low", "s_axis_tlast", "s_axis_tuser", "short_codeword", "at the top"):
+            assert words in text
+        assert re.search("0 while m_axis_tvalid is low|0 when idle", text)
+        assert ("3 clocks apart" in text) == paced == ("tready" not in text)
+    assert "[32*k+4 +: 12]" in datasheet and "[32*k+20 +: 12]" in datasheet
+    assert "shifted left by 4" in (optioned / "c/_x_model.h").read_text()
+
+
+def test_the_command_in_the_header_makes_the_same_cores(optioned, cli):
+    text = (optioned / "rtl/_x_tx.v").read_text()
+    flags = re.search(r"cubeshape generate design.json (.*)", text)[1].split()
+    assert cli("generate", optioned, *flags).status == 0
+    assert Path("ip/rtl/_x_tx.v").read_text() == text
+
+
+def check_vhdl(folder, name, quote=""):
+    """GHDL accepts instances of the components whose ports are those of the Verilog, by name and by type."""
+    signals, instances = [], []
+    for role in ("shaper", "unshaper", "tx"):
+        verilog = (folder / f"rtl/{name}_{role}.v").read_text()
+        ports = re.findall(r"(?m)^    (in|out)put \w+ (?:\[(\d+):0\] )?(\w+)", verilog)
+        for direction, top, port in ports:
+            kind = f"std_logic_vector({top} downto 0)" if top else "std_logic"
+            signals.append(f"{role}_{port} : {direction} {kind}")
+        wires = ", ".join(f"{port} => {role}_{port}" for _, _, port in ports)
+        instances.append(f"{role} : {quote}{name}_{role}{quote} port map ({wires});")
+    (folder / "top.vhd").write_text(
+        f"library ieee; use ieee.std_logic_1164.all; use work.{quote}{name}_pkg{quote}.all;\n"
+        f"entity top is port ({'; '.join(signals)}); end;\n"
+        f"architecture a of top is begin {' '.join(instances)} end;\n"
+    )
+    for standard in ("93", "08"):
+        result = shell(folder, f"ghdl -a --std={standard} vhdl/{name}_pkg.vhd top.vhd")
+        assert result.ok and not result.output.strip(), result.output
+
+
+def test_the_vhdl_components_match_the_verilog(ip):
+    check_vhdl(ip, "cubeshape")
+
+
+def test_the_vhdl_components_follow_the_options_and_any_name(optioned):
+    check_vhdl(optioned, "_x", quote="\\")
+
+
+def test_two_designs_do_not_share_a_fusesoc_name(cli, designs):
+    designs("golden", 64, "none").save("a.json")
+    designs("golden", 64, "plus").save("b.json")
+    a, b = (cli("generate", f"{name}.json", "-o", name, "--json").json for name in "ab")
+    assert not a["warnings"] and "a holds other cores" in b["warnings"][0]
+    assert cli("generate", "b.json", "-o", "c", "--name", "other", "--json").json["warnings"] == []
+    setup = "fusesoc --cores-root . run --setup --target sim"
+    for made in (a, b):
+        result = shell(Path.cwd(), f"{setup} {made['fusesoc_name']}")
+        assert result.ok, result.output
+        (copy,) = Path("build").glob(f"{made['fusesoc_name'].replace(':', '_')}*/**/cubeshape_tx.v")
+        assert made["digest"] in copy.read_text()
+    shared = shell(Path.cwd(), f"{setup} cubeshape:ip:cubeshape")  # the name that both have
+    assert shared.ok and "WARNING: Replacing cubeshape:ip:cubeshape:" in shared.output, shared.output
 
 
 def test_two_bundles_share_a_chip_and_a_program(ip, designs):
