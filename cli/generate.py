@@ -4,11 +4,12 @@ import argparse
 import dataclasses
 from pathlib import Path
 
-from .common import Outcome, add_force, table, whole_number
+from .common import Outcome, add_force, table
+from .values import DESIGN_HELP, whole_number
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("design", type=Path, help="a design file from `cubeshape design`, or a bundle")
+    parser.add_argument("design", type=Path, help=DESIGN_HELP)
     parser.add_argument(
         "-o", "--output", type=Path, default=Path("ip"), metavar="FOLDER", help="where to write (default ip)"
     )

@@ -8,7 +8,8 @@ from typing import Any
 from cubeshape.golden.roles import ROLES
 from cubeshape.support.files import read_bytes
 
-from .common import Outcome, progress_bar, table, whole_number
+from .common import Outcome, progress_bar, table
+from .values import whole_number
 
 _MAX_BYTES = 1 << 27
 _LUTS = {

@@ -37,7 +37,8 @@ class StreamCore(wiring.Component):  # type: ignore[misc]
     def __init__(self, plan: CorePlan, *, sidebands_in_payload: bool = False) -> None:
         self._plan, self._in_payload, self.latency = plan, sidebands_in_payload, plan.latency
         core = plan.interface
-        streams, others = {}, {}
+        streams: dict[str, wiring.Member] = {}
+        others: dict[str, wiring.Member] = {}
         for name, flow in _STREAMS.items():
             tdata, *sidebands = core.payload(name)
             if sidebands_in_payload:
