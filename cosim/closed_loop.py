@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cubeshape.golden import Design
-from cubeshape.golden.roles import layout
+from cubeshape.golden.roles import TRANSMITTER, UNSHAPER
 from cubeshape.link.channel import SNR_RANGE_DB, Channel, from_words, rayleigh, threshold_snr_db
 from cubeshape.link.decoder import decode
 from cubeshape.support.arrays import Array
@@ -75,7 +75,7 @@ class ClosedLoop:
 
     def receive(self, words: list[int]) -> Array:
         """The transmitter's output beats -> the unshaper's input fields, without noise and then with it."""
-        design, beat = self._design, layout(self._design, "tx")[1]
+        design, beat = self._design, TRANSMITTER.layout(self._design)[1]
         sent = from_words(design, beat.unpack(beat.from_ints(words)).reshape(*self._symbols.shape, 2))
         self._stopped = 0
         self._choose_snr()
@@ -85,7 +85,7 @@ class ClosedLoop:
 
     def judge(self, words: list[int], module: str) -> LoopReport:
         """The unshaper's output beats against the symbols sent, and against the all-float chain."""
-        beat = layout(self._design, "unshaper")[1]
+        beat = UNSHAPER.layout(self._design)[1]
         clean, noisy = beat.unpack(beat.from_ints(words)).reshape(2, *self._symbols.shape)
         rtl_bits, float_bits = self._bit_errors(noisy), self._float_bit_errors()
         only_rtl = int(np.count_nonzero(rtl_bits[float_bits == 0]))

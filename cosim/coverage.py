@@ -9,7 +9,7 @@ from cubeshape.golden.ir.datapath import BLOCK, Datapath
 from cubeshape.golden.stimulus.corners import KINDS, Corner, corners, distances
 from cubeshape.support.arrays import Array
 
-GROUPS = (*KINDS, "stall states", "resets")
+GROUPS = (*KINDS, "stall states", "resets", "framing")
 
 
 @dataclass(frozen=True)
@@ -51,18 +51,30 @@ def _name(datapath: Datapath, goal: Corner) -> str:
     return f"{datapath.nodes[goal.observed].name} {sides[goal.side < 0]}"
 
 
-def control_coverage(seen: Mapping[str, int], *, back_pressure: bool, group: int) -> dict[str, Bins]:
+def control_coverage(
+    seen: Mapping[str, int],
+    *,
+    back_pressure: bool,
+    group: int,
+    has_reset: bool = True,
+    short_codewords: bool = False,
+    full_rate: bool = True,
+) -> dict[str, Bins]:
     """The monitor's counts against the states that this kind of interface has."""
     states = ("idle", "moving", "stalled") if back_pressure else ("idle", "moving")
-    resets = ["idle", "with beats in flight", "with a beat on offer"]
+    # At full rate only a stalled output stalls the input. Below it, the two streams may never move at once.
+    no_goal = [("stalled", "idle"), *([] if full_rate else [("moving", "moving")])]
+    pairs = [pair for pair in product(states, states) if pair not in no_goal]
+    resets = ["idle", "with beats in flight", "with a beat on offer", "held for several clocks"]
+    framing = ["a whole codeword with tlast", "a whole codeword without tlast"]
     if back_pressure:
         resets += ["with the output stalled", "with the input stalled"]
     if group > 1:
         resets += ["inside an input codeword", "inside an output codeword"]
-    # At full rate only a stalled output stalls the input, so that pair is no goal.
-    pairs = [pair for pair in product(states, states) if pair != ("stalled", "idle")]
+        framing += ["a short codeword", "a short codeword behind beats in flight"]
     names = {
         "stall states": [f"input {source}, output {sink}" for source, sink in pairs],
-        "resets": [f"reset {situation}" for situation in resets],
+        "resets": [f"reset {situation}" for situation in resets if has_reset],
+        "framing": framing if short_codewords else [],
     }
     return {kind: Bins(len(bins), tuple(b for b in bins if not seen.get(b))) for kind, bins in names.items()}

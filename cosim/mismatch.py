@@ -50,9 +50,10 @@ class Mismatch:
             "time": None if self.time_ns is None else f"{self.time_ns} ns",
             "seed": self.seed,
             "waveform": self.waveform,
-            "messages": ("\n" + " " * 12).join(self.messages) or None,
         }
-        lines = (f"\n  {name + ':':9} {value}" for name, value in details.items() if value is not None)
+        lines = [f"\n  {name + ':':9} {value}" for name, value in details.items() if value is not None]
+        if self.messages:
+            lines += ["\n  simulator:", *(f"\n    {message}" for message in self.messages)]
         return f"{', '.join(place)}: {self.problem}{values}{''.join(lines)}"
 
     def to_json(self) -> dict[str, Any]:

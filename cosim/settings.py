@@ -13,10 +13,18 @@ MAX_TIMEOUT = 86_400
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """`beats` random beats follow the directed ones. `timeout` is the seconds that the clock may stand.
+    """How to verify. `exhaustive`, `vectors` and `shard` add the compiled loop, which needs Verilator.
 
-    A failure's waveform goes to the folder `waves`, or to the cache. `exhaustive`, `vectors` and
-    `shard` (k, n) add the compiled loop, which needs Verilator.
+    Args:
+        simulator: "icarus", "verilator", or for VHDL "ghdl".
+        seed: The seed of the stimulus and of the pauses.
+        beats: How many random beats follow the directed ones.
+        timeout: The seconds that the simulator's clock may stand still.
+        waves: The folder for a failure's waveform; by default one in the cache.
+        force: Replace a waveform file that cubeshape did not write.
+        exhaustive: Drive every input.
+        vectors: Drive this many inputs, where all are too many.
+        shard: (k, n) drives only part k of n of those inputs.
     """
 
     simulator: str = "icarus"
@@ -31,7 +39,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         if self.simulator not in SIMULATORS:
-            raise InputError(f"unknown simulator {self.simulator!r}; choose {' or '.join(SIMULATORS)}")
+            raise InputError(f"unknown simulator {self.simulator!r}; choose one of {', '.join(SIMULATORS)}")
         limits = {"seed": (0, 2**63 - 1), "beats": (1, MAX_BEATS), "timeout": (1, MAX_TIMEOUT)}
         for name, (lo, hi) in limits.items():
             if not lo <= getattr(self, name) <= hi:
@@ -39,9 +47,10 @@ class Settings:
         if self.compiled_loop and self.simulator != "verilator":
             raise InputError(
                 "--exhaustive, --vectors and --shard run a compiled loop; pass --sim verilator, "
-                "or --beats N for more random beats in Icarus"
+                "or --beats N for more random beats in this simulator"
             )
 
     @property
     def compiled_loop(self) -> bool:
+        """Whether the compiled loop is asked for."""
         return self.exhaustive or self.vectors is not None or self.shard is not None

@@ -1,107 +1,181 @@
-"""The checks made at every rising clock edge: data, handshake, x and z, timing and progress."""
+"""The checks made at every rising clock edge: data, handshake, reset, x and z, timing and progress."""
 
-from collections import Counter
+from itertools import product
 
 from ..scoreboard import Scoreboard
-from .plan import Plan
+from .plan import PATIENCE as PATIENCE
+from .plan import BenchPlan, Record, patience
+from .sidebands import Sidebands, shown
 
-# Clocks without a transfer after which a module of unknown latency is taken to hang.
-PATIENCE = 2000
+# The probe starts with these bits. A stream's state is its tvalid and tready.
+_RST, _S_VALID, _S_READY, _M_VALID, _M_READY = range(5)
 _STATES = {"00": "idle", "01": "idle", "10": "stalled", "11": "moving"}
+_BINS = {a + b: f"input {_STATES[a]}, output {_STATES[b]}" for a, b in product(_STATES, repeat=2)}
+_READY_IN_RESET = (
+    "s_axis_tready is high in reset, so a source that is not on the same reset loses the beats that it "
+    "sends then"
+)
 
 
 class Monitor:
-    """`sample` takes the bits of {rst, s_tvalid, s_tready, m_tvalid, m_tready, side, m_tdata, s_tdata}."""
+    """Watches both streams. `sample` raises MismatchError at the first broken rule.
 
-    def __init__(self, plan: Plan, bins: Counter[str]) -> None:
-        self.board = Scoreboard(plan.answers, seed=plan.seed)
+    Attributes:
+        accepted, blocked: The last edge saw an input beat taken, or refused.
+        offered, taken: The last edge saw an output beat on offer, or taken.
+        stated_timing: Set it while neither the source nor the sink pauses, to check latency and rate.
+        no_unknowns: Set it to forbid x and z on the outputs even between beats.
+    """
+
+    def __init__(self, plan: BenchPlan, record: Record) -> None:
+        self.board = Scoreboard(plan.expected, seed=plan.seed)
         self.clock = 0
-        self.accepted = self.offered = self.blocked = False  # what the last edge saw
+        self.accepted = self.blocked = self.offered = self.taken = False
         self.first_in: int | None = None
         self.first_out: int | None = None
         self.last_out = 0
-        self.stated_timing = False  # the source and the sink never pause
-        self.no_unknowns = False
-        self._plan, self._bins = plan, bins
-        self._split = 6 + plan.answers.outputs.width
-        self._patience = PATIENCE if plan.latency is None else 2 * plan.latency + 200
-        self._held: str | None = None
-        self._waited = 0
-        self._in_reset = False
+        self.stated_timing = self.no_unknowns = False
+        self._plan, self._pins, self._record = plan, plan.interface, record
+        probe = plan.interface.probe
+        self._sidebands = Sidebands(probe, self.board, record.bins)
+        self._data_in, self._data_out = probe["s_axis_tdata"], probe["m_axis_tdata"]
+        self._side = probe["m_axis_side"]
+        names = {"m_axis_side": plan.expected.sideband or "sideband"}
+        self._payload = [
+            (names.get(name, name.removeprefix("m_axis_")), part)
+            for name, part in probe.items()
+            if name.startswith("m_axis_") and name not in ("m_axis_tvalid", "m_axis_tready")
+        ]
+        self._patience = patience(plan.latency, plan.expected.group * plan.interface.interval)
+        self._stalled: str | None = None  # the probe at the last edge, if its output beat had to wait
+        self._waited = self._waited_unready = 0
+        self._reset_edges = 0
+        self._paced_from: int | None = None  # the clock of the last output beat since reset
 
     def sample(self, bits: str) -> None:
+        """Check one edge, given the bits of the harness's probe just before it."""
         self.clock += 1
-        if bits[0] == "1":
-            self._reset(bits)
+        if bits[_RST] == "1":
+            self._in_reset(bits)
             return
-        self._in_reset = False
-        source, sink, output = bits[1:3], bits[3:5], bits[5 : self._split]
-        if source not in _STATES or sink not in _STATES:
-            name, bit = ("tvalid", sink[0]) if source in _STATES else ("tready", source[1])
+        state = _BINS.get(bits[1:5])
+        if state is None:
+            name, bit = ("tvalid", bits[_M_VALID]) if bits[_S_READY] in "01" else ("tready", bits[_S_READY])
             self.board.fail("unknown after reset", field=name, expected="0 or 1", actual=bit.lower())
-        if self.no_unknowns and output.strip("01"):
-            name, value = ("tdata", output[1:]) if output[0] in "01" else (self._side, output[0])
-            self.board.fail("unknown after reset", field=name, expected="no x or z", actual=value.lower())
-        self._bins[f"input {_STATES[source]}, output {_STATES[sink]}"] += 1
-        self.accepted, self.blocked, self.offered = source == "11", source == "10", sink[0] == "1"
+        self._record.bins[state] += 1
+        self.accepted, self.blocked = bits[1:3] == "11", bits[1:3] == "10"
+        self.offered, self.taken = bits[_M_VALID] == "1", bits[3:5] == "11"
+        if self._reset_edges:
+            self._after_reset(bits)
+        self._check_outputs(bits)
         if self.accepted:
-            self.board.sent(bits[self._split :])
+            self.board.sent(bits[self._data_in])
+            self._sidebands.accepted(bits)
             self.first_in = self.first_in or self.clock
-        if self._held is not None:
-            self._check_held(self._held, output)
-        self._held = output if sink == "10" else None
-        if sink == "11":
-            self.board.received(output[1:], output[0])
-            self.first_out, self.last_out = self.first_out or self.clock, self.clock
+        if self.taken:
+            self._take(bits)
         if self.stated_timing:
             self._check_timing()
-        self._check_progress(ready=sink[1] == "1")
+        self._check_progress(ready=bits[_M_READY] == "1")
 
-    @property
-    def _side(self) -> str:
-        return self._plan.answers.sideband or "sideband"
-
-    def _reset(self, bits: str) -> None:
-        if not self._in_reset and self.first_in is not None:
-            group = self._plan.answers.group
-            situations = {
-                "idle": not self.board.pending and not self.board.partial,
-                "with beats in flight": self.board.pending,
-                "with a beat on offer": bits[1] == "1",
-                "with the output stalled": bits[3:5] == "10",
-                "with the input stalled": bits[1:3] == "10",
-                "inside an input codeword": self.board.partial,
-                "inside an output codeword": self.board.pending % group,
-            }
-            self._bins.update(f"reset {name}" for name, holds in situations.items() if holds)
+    def _in_reset(self, bits: str) -> None:
+        """Reset is synchronous, so its first edge may still see a beat that was owed."""
+        if self._reset_edges:
+            self._check_silent(bits, "in reset")
+            self._check_outputs(bits)
+            self._record.bins["reset held for several clocks"] += 1
+        elif self.first_in is not None:
+            if not self.board.pending and bits[_S_VALID] == "0":
+                self._check_silent(bits, "in reset")
+            self._count_reset(bits)
+        if self._pins.has_input_ready and self._pins.has_reset and bits[_S_READY] != "0":
+            if self._plan.refuses_in_reset:
+                self.board.fail("not low in reset", field="tready", expected=0, actual=shown(bits[_S_READY]))
+            if self._reset_edges and bits[_S_READY] == "1":
+                self._record.warn(_READY_IN_RESET)
         self.board.reset()
-        self._in_reset, self._held, self._waited = True, None, 0
-        self.accepted = self.offered = self.blocked = False
+        self._sidebands.reset()
+        self._reset_edges += 1
+        self._stalled = self._paced_from = None
+        self._waited = self._waited_unready = 0
+        self.accepted = self.blocked = self.offered = self.taken = False
 
-    def _check_held(self, held: str, output: str) -> None:
-        if not self.offered:
-            self.board.fail("withdrawn before tready", field="tvalid", expected=1, actual=0)
-        if output != held:
-            name, part = ("tdata", slice(1, None)) if output[0] == held[0] else (self._side, slice(1))
-            before, after = (_hex(bits[part]) for bits in (held, output))
-            self.board.fail("changed during a stall", field=name, expected=before, actual=after)
+    def _after_reset(self, bits: str) -> None:
+        self._reset_edges = 0
+        self._check_silent(bits, "on the first clock after reset")
+        if self._plan.strict and bits[_S_READY] == "0":
+            self.board.fail("low on the first clock after reset", field="tready", expected=1, actual=0)
+
+    def _check_silent(self, bits: str, when: str) -> None:
+        if bits[_M_VALID] != "0":
+            problem = f"not low {when}, as AXI4-Stream requires"
+            self.board.fail(problem, field="tvalid", expected=0, actual=shown(bits[_M_VALID]))
+
+    def _count_reset(self, bits: str) -> None:
+        situations = {
+            "idle": not self.board.pending and not self.board.partial,
+            "with beats in flight": self.board.pending,
+            "with a beat on offer": bits[_S_VALID] == "1",
+            "with the output stalled": bits[3:5] == "10",
+            "with the input stalled": self.blocked and bits[_S_VALID] == "1",
+            "inside an input codeword": self.board.partial,
+            "inside an output codeword": self.board.sending,
+        }
+        self._record.bins.update(f"reset {name}" for name, holds in situations.items() if holds)
+
+    def _check_outputs(self, bits: str) -> None:
+        """The rules that hold whether or not a beat is taken."""
+        self._sidebands.check_flag(bits)
+        if self.no_unknowns:
+            for name, part in self._payload:
+                if bits[part].strip("01"):
+                    actual = shown(bits[part])
+                    self.board.fail("unknown after reset", field=name, expected="no x or z", actual=actual)
+        if self._pins.zero_idle and not self.offered and bits[self._data_out].strip("0"):
+            actual = shown(bits[self._data_out])
+            self.board.fail("not zero while tvalid is low", field="tdata", expected=0, actual=actual)
+        if self._stalled is not None:
+            if not self.offered:
+                self.board.fail("withdrawn before tready", field="tvalid", expected=1, actual=0)
+            for name, part in self._payload:
+                if bits[part] != self._stalled[part]:
+                    before, after = shown(self._stalled[part]), shown(bits[part])
+                    self.board.fail("changed during a stall", field=name, expected=before, actual=after)
+        self._stalled = bits if self.offered and not self.taken else None
+
+    def _take(self, bits: str) -> None:
+        interval = self._pins.interval
+        if self._plan.strict and interval > 1 and self._paced_from is not None and self.board.pending:
+            gap = self.clock - self._paced_from
+            if gap < interval or (gap > interval and self.board.sending):
+                self.board.fail("not as stated", field="interval", expected=interval, actual=gap)
+        self._sidebands.taken(bits)
+        self.board.received(bits[self._data_out], bits[self._side])
+        self.first_out = self.first_out or self.clock
+        self.last_out = self._paced_from = self.clock
 
     def _check_timing(self) -> None:
-        stated = self._plan.latency
+        stated, interval = self._plan.latency, self._pins.interval
         if self.first_in is None:
             return
         if stated is not None and self.first_out == self.clock and self.clock - self.first_in != stated:
             took = self.clock - self.first_in
             self.board.fail("not as stated", beat=0, field="latency", expected=stated, actual=took)
-        if self._plan.strict and self.blocked:
-            self.board.fail("below one beat per clock", field="tready", expected=1, actual=0)
-        if self._plan.strict and self.first_out and self.board.pending and not self.offered:
-            self.board.fail("below one beat per clock", field="tvalid", expected=1, actual=0)
+        late = self.first_out and self.board.pending and self.clock - self.last_out >= interval
+        if self._plan.strict and (self.blocked or late):
+            problem = "below one beat " + ("per clock" if interval == 1 else f"in {interval} clocks")
+            self.board.fail(problem, field="tready" if self.blocked else "tvalid", expected=1, actual=0)
 
     def _check_progress(self, *, ready: bool) -> None:
         """Taking input is no progress while a beat is owed: a dead pipeline swallows beats for ever."""
-        waiting = (self.board.pending or self.blocked) and not self.offered
-        self._waited = self._waited + ready if waiting else 0
+        if self.offered or not (self.board.pending or self.blocked):
+            self._waited = self._waited_unready = 0
+            return
+        self._waited += ready
+        self._waited_unready = 0 if ready else self._waited_unready + 1
+        if self._waited_unready > self._patience:
+            problem = f"waits for tready, which AXI4-Stream forbids; no beat for {self._patience} clocks"
+            self.board.fail(problem, field="tvalid", expected=1, actual=0)
         if self._waited > self._patience:
             cause = (
                 f"{self.board.pending} beat(s) lost or stuck" if self.board.pending else "no input is taken"
@@ -110,7 +184,3 @@ class Monitor:
                 cause += " (state a longer latency with --latency)"
             name = "tvalid" if self.board.pending else "tready"
             self.board.fail(f"hangs for {self._patience} clocks, {cause}", field=name, expected=1, actual=0)
-
-
-def _hex(bits: str) -> str:
-    return bits.lower() if bits.strip("01") else hex(int(bits, 2))

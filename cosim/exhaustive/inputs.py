@@ -1,18 +1,23 @@
 """Which inputs the compiled loop drives. Each is a function of its index, so shards and replays agree."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from cubeshape.golden import Design, InputError
-from cubeshape.golden.roles import layout, respond, role_named
+from cubeshape.golden.roles import UNSHAPER, role_named
 from cubeshape.support.arrays import Array
+
+from ..bench.sidebands import byte_enables, passed_through
+from ..simulators.sources import Port
 
 # Layers in one run that was not given a count: sixteen times the 4x4 code at 64-QAM.
 MAX_RUN = 1 << 28
 MAX_VECTORS = 1 << 48
 _WORD_BITS = 60
+_HASH_KEYS = 0x9E3779B97F4A7C15, 0x2545F4914F6CDD1D
 
 
 @dataclass(frozen=True)
@@ -53,21 +58,37 @@ class Inputs:
                     symbols[first + k, :, position] = (word >> k * design.symbol_bits) & (design.qam - 1)
         return symbols.reshape(design.n, -1).T
 
-    def exchange(self, start: int, stop: int) -> tuple[Array, Array, Array]:
-        """The input fields of these vectors, the output fields that are due, and their sideband bits."""
-        layers = self.layers(start, stop)
-        if self.role == "unshaper":
-            return self.design.shape(layers), layers, np.zeros(len(layers), bool)
-        return layers, *respond(self.design, self.role, layers)
+    def columns(self, start: int, stop: int, ports: Mapping[str, Port]) -> dict[str, Array]:
+        """What these vectors put on the module's `ports`, and what must come out: (beats, bytes) each."""
+        role, layers = role_named(self.role), self.layers(start, stop)
+        if role is UNSHAPER:
+            given, expected, side = self.design.shape(layers), layers, np.zeros(len(layers), bool)
+        else:
+            given, (expected, side) = layers, role.predict(self.design, layers)
+        beat_in, beat_out = role.layout(self.design)
+        columns = {
+            "s_axis_tdata": beat_in.pack(given),
+            "m_axis_tdata": beat_out.pack(expected),
+            "m_axis_side": side.view(np.uint8)[:, None],
+        }
+        for name in ("tlast", "tuser"):
+            if port := ports.get(f"s_axis_{name}"):
+                index = np.arange(start * self.group, stop * self.group, dtype=np.uint64)
+                framing = name == "tlast" and name not in passed_through(ports)
+                values = (index + 1) % self.group == 0 if framing else _hashed(index, port.width)
+                data = values.astype("<u8", copy=False).view(np.uint8).reshape(len(index), -1)
+                columns[f"s_axis_{name}"] = columns[f"m_axis_{name}"] = data[:, : -(-port.width // 8)].copy()
+        for name in byte_enables(ports):
+            ones = np.packbits(np.ones(ports[name].width, bool), bitorder="little")
+            columns[name] = np.tile(ones, (len(layers), 1))
+        return columns
 
-    def records(self, start: int, stop: int) -> Array:
-        """The same as bytes, a row for each beat."""
-        beat_in, beat_out = layout(self.design, self.role)
-        given, due, side = self.exchange(start, stop)
-        # Whole words are copied several times faster than their bytes.
-        parts = beat_in.pack(given), beat_out.pack(due), side.view(np.uint8)[:, None]
-        words = [part.view(f"V{part.shape[1]}")[:, 0] for part in parts]
-        return np.rec.fromarrays(words).view(np.uint8, np.ndarray)
+
+def _hashed(index: Array, bits: int) -> Array:
+    """For each index, `bits` that look random, in 64-bit words from the lowest up."""
+    widths = [min(64, bits - first) for first in range(0, bits, 64)]
+    mixed = [_permuted(index, 63, k, *_HASH_KEYS) * _HASH_KEYS[0] >> 64 - w for k, w in enumerate(widths)]
+    return np.stack(mixed, axis=1)
 
 
 def _permuted(index: Array, bits: int, offset: int, first: int, second: int) -> Array:
@@ -80,7 +101,11 @@ def _permuted(index: Array, bits: int, offset: int, first: int, second: int) -> 
 
 
 def parse_shard(text: str) -> tuple[int, int]:
-    """`k/n`, with k from 1 to n."""
+    """The pair (k, n).
+
+    Args:
+        text: "k/n", with k from 1 to n.
+    """
     match = re.fullmatch(r"\s*([0-9]{1,18})\s*/\s*([0-9]{1,18})\s*", text)
     if not match or not 1 <= int(match[1]) <= int(match[2]):
         raise InputError(f"the shard {text!r} is not K/N with K from 1 to N; write it as in --shard 1/4")
@@ -90,7 +115,15 @@ def parse_shard(text: str) -> tuple[int, int]:
 def plan(
     design: Design, role: str, *, vectors: int | None = None, shard: tuple[int, int] = (1, 1), seed: int = 1
 ) -> Inputs:
-    """Part k of n of `vectors` inputs, or of all inputs. Too many, or none, raise InputError."""
+    """The inputs of one run of the compiled loop. Too many, or none, raise InputError.
+
+    Args:
+        design: The design.
+        role: "shaper", "unshaper" or "tx".
+        vectors: How many inputs to drive; by default all.
+        shard: (k, n) for part k of n of them.
+        seed: Chooses the inputs when `vectors` is given.
+    """
     design.datapath(role)  # refuses a model-only design
     k, parts = parse_shard("{}/{}".format(*shard))
     if vectors is not None and not 1 <= vectors <= MAX_VECTORS:

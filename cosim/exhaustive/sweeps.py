@@ -8,38 +8,53 @@ from pathlib import Path
 from typing import Any
 
 from cubeshape.golden import Design
-from cubeshape.golden.roles import layout
+from cubeshape.golden.roles import TRANSMITTER, UNSHAPER, role_named
 from cubeshape.support.arrays import Array
+from cubeshape.support.errors import CubeshapeError
 from cubeshape.support.files import PathLike, check_replaceable
 from cubeshape.support.progress import Progress, silent
 
-from ..bench.monitor import PATIENCE
-from ..mismatch import Mismatch, MismatchError
-from ..model import answers
-from ..scoreboard import Scoreboard
+from ..bench.plan import Interface, patience
+from ..bench.sidebands import SHORT
+from ..mismatch import Mismatch
 from ..settings import Settings
 from ..simulators.ports import Connection
 from ..simulators.waves import keep
 from . import loop as loop
+from .failures import find_mismatch
 from .inputs import Inputs, plan
-from .loop import End, Run
+from .loop import End
 
+_VECTORS = {UNSHAPER: "layers' points", TRANSMITTER: "layers in each position"}
 _BLOCK = 1 << 16  # beats
 _TRACED = 200  # beats of waveform before a failure, beside those in flight
 
 
 @dataclass(frozen=True, kw_only=True)
 class SweepResult:
-    """`vectors` layers of the `inputs` that there are; a transmitter gets that many in each position."""
+    """One run of the compiled loop. It is true only for a pass.
+
+    Args:
+        module: The module's name.
+        role: "shaper", "unshaper" or "tx".
+        inputs: How many different layers there are.
+        vectors: How many layers this run was to drive. A transmitter gets that many in each position.
+        shard: (k, n) for part k of n.
+        exhaustive: The n shards together cover every input.
+        beats: Output beats that agreed with the model.
+        seconds: The time of the run, without the build.
+        mismatches: The first failure, if there was one.
+        notes: What the loop did not drive or check.
+    """
 
     module: str
     role: str
     inputs: int
     vectors: int
     shard: tuple[int, int]
-    exhaustive: bool  # the shards together cover every input
-    beats: int  # output beats that agreed with the model
-    seconds: float  # without the build
+    exhaustive: bool
+    beats: int
+    seconds: float
     mismatches: tuple[Mismatch, ...]
     notes: tuple[str, ...] = ()
 
@@ -48,11 +63,13 @@ class SweepResult:
 
     @property
     def passed(self) -> bool:
+        """Every vector was compared, and none failed."""
         return not self.mismatches and self.beats >= self.vectors > 0
 
     @property
     def summary(self) -> str:
-        what = {"shaper": "layers", "unshaper": "layers' points", "tx": "layers in each position"}[self.role]
+        """One line that says what was driven, and the verdict."""
+        what = _VECTORS.get(role_named(self.role), "layers")
         part = "" if self.shard[1] == 1 else ", shard {}/{}".format(*self.shard)
         scope = f"{self.vectors:,} {what} (there are 2^{self.inputs.bit_length() - 1}{part})"
         if self.exhaustive and self.vectors == self.inputs:
@@ -62,6 +79,7 @@ class SweepResult:
         return f"{self.module}: {scope}: pass, {self.beats:,} beats in {self.seconds:.1f} s"
 
     def to_json(self) -> dict[str, Any]:
+        """The run's entry in what `verify --json` prints."""
         return {**vars(self), "passed": self.passed, "mismatches": [m.to_json() for m in self.mismatches]}
 
 
@@ -81,37 +99,54 @@ def sweep(
 ) -> SweepResult:
     """Drive every input, or `vectors` of them, back to back, and stop at the first difference.
 
-    The unshaper gets the shaper's points and must return the layers. `timeout` is the seconds that the
-    clock may stand still. A failure is run again to record its waveform, in `waves` or in the cache.
+    The unshaper gets the shaper's points and must return the layers. A failure is run again to record
+    its waveform.
+
+    Args:
+        design: The design that the module implements.
+        role: What the module is: "shaper", "unshaper" or "tx".
+        connection: The module, from `cubeshape.cosim.simulators.ports.connect`.
+        vectors: How many inputs to drive; by default all.
+        shard: (k, n) drives only part k of n of them.
+        seed: Chooses the inputs when `vectors` is given.
+        latency: The latency that the module must have; by default any.
+        timeout: The seconds that the simulator's clock may stand still.
+        waves: The folder for a failure's waveform; by default one in the cache.
+        force: Replace a waveform file that cubeshape did not write.
+        progress: Called as the work goes on.
     """
+    connection.check_compiled_loop()
     inputs = plan(design, role, vectors=vectors, shard=shard, seed=seed)
-    module, beats = connection.module, layout(design, role)
+    module, notes = connection.module, _notes(connection)
     name = f"{module}-loop-seed{seed}-shard{shard[0]}of{shard[1]}.vcd"
     if waves is not None:
         check_replaceable(Path(waves, name), force=force)
-    patience = PATIENCE if latency is None else 2 * latency + 200
-    arguments = [patience, round(timeout), connection.reset_clocks]
+    reset_clocks = Interface.of(connection).startup(inputs.group), connection.reset_clocks
+    waiting = patience(latency, inputs.group * connection.interval)
+    arguments = [waiting, round(timeout), *reset_clocks, inputs.group]
     progress(f"building the loop for {module}", 0, 1)
-    program = loop.build(connection, beats)
+    program = loop.build(connection)
     started = time.perf_counter()
-    run = loop.run(program, arguments, _blocks(inputs, f"{module} in the loop", progress), beats[1].size)
+    blocks = _blocks(inputs, connection, f"{module} in the loop", progress)
+    run = loop.run(program, connection, arguments, blocks)
     seconds = time.perf_counter() - started
-    mismatch = _mismatch(inputs, connection, run, latency)
+    mismatch = find_mismatch(inputs, connection, run, latency)
     if mismatch is not None:
         scenario = "exhaustive" if vectors is None else f"{vectors} vectors"
         scenario += "" if shard[1] == 1 else ", shard {}/{}".format(*shard)
         mismatch = replace(mismatch, scenario=scenario, seed=seed)
-        with tempfile.TemporaryDirectory(prefix="cubeshape-") as scratch:
-            vcd, beat = Path(scratch, name), mismatch.beat or 0
-            first = max(beat - _TRACED - (run.accepted - run.checked), 0)
-            # A wrong latency does not stop the loop, so its replay must be cut short.
-            again = inputs if run.end != End.DONE else replace(inputs, stop=inputs.start + 1)
-            blocks = _blocks(again, f"recording the failure of {module}", progress)
-            loop.run(
-                loop.build(connection, beats, trace=True), [*arguments, vcd, first], blocks, beats[1].size
-            )
-            if vcd.exists():
-                mismatch = replace(mismatch, waveform=keep(vcd, waves, name, force))
+        first = max((mismatch.beat or 0) - _TRACED - (run.accepted - run.checked), 0)
+        # A wrong latency does not stop the loop, so its replay must be cut short.
+        again = inputs if run.end != End.DONE else replace(inputs, stop=inputs.start + 1)
+        blocks = _blocks(again, connection, f"recording the failure of {module}", progress)
+        try:
+            with tempfile.TemporaryDirectory(prefix="cubeshape-") as scratch:
+                vcd = Path(scratch, name)
+                loop.run(loop.build(connection, trace=True), connection, [*arguments, vcd, first], blocks)
+                if vcd.exists():
+                    mismatch = replace(mismatch, waveform=keep(vcd, waves, name, force))
+        except (CubeshapeError, OSError) as error:  # the verdict matters more than its waveform
+            notes += (f"the failure's waveform was not kept: {error}",)
     return SweepResult(
         module=module,
         role=role,
@@ -122,68 +157,26 @@ def sweep(
         beats=run.checked,
         seconds=seconds,
         mismatches=() if mismatch is None else (mismatch,),
+        notes=notes,
     )
 
 
-def _blocks(inputs: Inputs, stage: str, progress: Progress) -> Iterator[Array]:
+def _notes(connection: Connection) -> tuple[str, ...]:
+    """What the scenarios cover and the loop does not, beyond stalls and later resets."""
+    notes = {
+        "the compiled loop sent no short codeword": SHORT in connection.ports,
+        "the compiled loop kept the interval of the input, and timed only the first beat of the output": (
+            connection.interval > 1
+        ),
+        "the compiled loop ignored the # delays in the sources": connection.sources.timed,
+    }
+    return tuple(note for note, holds in notes.items() if holds)
+
+
+def _blocks(inputs: Inputs, connection: Connection, stage: str, progress: Progress) -> Iterator[Array]:
     step = -(-_BLOCK // inputs.group)
     for start in range(inputs.start, inputs.stop, step):
         progress(stage, start - inputs.start, inputs.stop - inputs.start)
-        yield inputs.records(start, min(start + step, inputs.stop))
-
-
-def _mismatch(inputs: Inputs, connection: Connection, run: Run, latency: int | None) -> Mismatch | None:
-    place = Mismatch(
-        module=connection.module, beat=run.checked, time_ns=10 * run.clocks - 5 if run.clocks else None
-    )
-    if run.end == End.DIFFERS:
-        return replace(_difference(inputs, connection, run), beat=place.beat, time_ns=place.time_ns)
-    if run.end == End.EXTRA:
-        return replace(
-            place, problem="an extra beat", field="tdata", expected="no beat", actual=hex(run.data)
+        yield loop.records(
+            connection, inputs.columns(start, min(start + step, inputs.stop), connection.ports)
         )
-    if run.end == End.HANGS:
-        owed = run.accepted - run.checked
-        cause = f"{owed} beat(s) lost or stuck" if owed else "no input is taken"
-        return replace(
-            place, problem=f"hangs, {cause}", field="tvalid" if owed else "tready", expected=1, actual=0
-        )
-    if run.end == End.DONE and run.checked == inputs.beats:
-        took = run.first_out - run.first_in
-        if latency is None or took == latency:
-            return None
-        return replace(
-            place,
-            problem="not as stated",
-            beat=0,
-            time_ns=None,
-            field="latency",
-            expected=latency,
-            actual=took,
-        )
-    problem = {
-        End.DONE: f"the loop ended after {run.checked} of {inputs.beats} beats",
-        End.FINISHED: "the module ended the simulation",
-        End.STANDS: "the simulator's clock stands still",
-        End.CRASHED: "the simulator crashed",
-    }[run.end]
-    last_words = "".join(f"\n    {line[:200]}" for line in run.output.strip().splitlines()[-4:])
-    return replace(place, problem=problem + last_words)
-
-
-def _difference(inputs: Inputs, connection: Connection, run: Run) -> Mismatch:
-    """Show the scoreboard the one vector, so that the report reads as those of the cocotb benches."""
-    vector, slot = divmod(run.checked, inputs.group)
-    given, due, side = inputs.exchange(inputs.start + vector, inputs.start + vector + 1)
-    beat_in, beat_out = layout(inputs.design, inputs.role)
-    words = tuple(beat_in.to_ints(beat_in.pack(given)))
-    answer = tuple(zip(beat_out.to_ints(beat_out.pack(due)), map(int, side), strict=True))
-    model = answers(inputs.design, inputs.role, connection.module, given[:0])
-    board = Scoreboard(replace(model, sideband=connection.sideband, table={words: answer[slot:]}))
-    for word in words:
-        board.sent(word)
-    try:
-        board.received(run.data, run.side)
-    except MismatchError as error:
-        return error.mismatch
-    return Mismatch(module=connection.module, problem="the loop and the scoreboard disagree")

@@ -8,6 +8,8 @@ import pytest
 
 from cubeshape.rtl.bundle import write_bundle
 
+RELEASED = Path(__file__).parents[1] / "released" / "bundle"
+
 
 @pytest.fixture
 def design(designs):
@@ -30,8 +32,19 @@ def edit(role, pattern, new):
 def test_a_good_bundle_passes_and_leaves_no_file(verify):
     run = verify()
     assert run.status == 0 and run.out.endswith("PASS\n") and "0 errors without noise" in run.out
-    assert len(re.findall(r"cubeshape_\w+ +pass +[56] ", run.out)) == 3
+    assert len(re.findall(r"cubeshape_\w+ +pass +[67] ", run.out)) == 3
     assert [path.name for path in Path().iterdir()] == ["my ip"]
+
+
+def test_a_design_file_has_fresh_cores_verified_and_says_so(verify, cli):
+    Path("my ip/rtl/cubeshape_shaper.v").write_text("")
+    run = cli("verify", "my ip/design.json", "--role", "shaper", "--beats", 50)
+    assert run.status == 0 and "note: these cores were freshly generated from the design file" in run.out
+
+
+def test_a_released_bundle_passes_with_a_warning_for_tready_in_reset(cli):
+    run = cli("verify", RELEASED, "--role", "tx", "--beats", 50)
+    assert run.status == 0 and re.search(r"warning: \w+: s_axis_tready is high in reset", run.out)
 
 
 def test_a_wrong_word_is_named_and_the_other_modules_are_still_checked(verify, design):
@@ -54,14 +67,16 @@ def test_a_wrong_word_is_named_and_the_other_modules_are_still_checked(verify, d
         ("tx", r"if \(rst\) slot <= \S+;", "", "scenario: resets"),
         ("tx", r"burst_beat <= \d+'d0;", ";", "scenario: resets"),
         ("unshaper", r"in_flight <= \d+'d0;", ";", "scenario: resets"),
-        ("shaper", r"if \(advance\) skid_data", "skid_data", "scenario: stalls"),
+        ("shaper", r"if \(clock_enable\) skid_data", "skid_data", "scenario: stalls"),
         ("shaper", r"assign m_axis_tdata = ", "assign m_axis_tdata = !m_axis_tvalid ? 'bx : ", "unknown"),
+        ("shaper", r"(assign s_axis_tready = \w+) & ~rst", r"\1", "tready: not low in reset"),
         # After its second reset this one takes beats for ever and sends none.
         (
             "shaper",
-            r"wire launch = ",
-            "reg used = 0, dead = 0;\nalways @(posedge clk) if (gather_full) used <= 1;\n"
-            "always @(posedge clk) if (rst && used && s_axis_tvalid) dead <= 1;\nwire launch = !dead && ",
+            r"wire input_valid = ",
+            "reg used = 0, dead = 0;\nalways @(posedge clk) if (buffer_full) used <= 1;\n"
+            "always @(posedge clk) if (rst && used && s_axis_tvalid) dead <= 1;\n"
+            "wire input_valid = !dead && ",
             "hangs",
         ),
     ],
@@ -84,7 +99,7 @@ def test_the_latency_must_be_the_stated_one(verify):
 
 @pytest.mark.parametrize("sim", ["icarus", "verilator"])
 def test_a_module_that_the_user_added_is_found_and_broken_verilog_is_no_pass(verify, sim):
-    edit("shaper", r"assign s_axis_tready = advance;", "buffer ready (advance, s_axis_tready);")
+    edit("shaper", r"assign s_axis_tready = (.*);", r"buffer ready (\1, s_axis_tready);")
     added = Path("my ip/rtl/buffer.v")
     added.write_text("module buffer (input wire a, output wire y); assign y = a; endmodule\n")
     assert verify("--sim", sim, "--role", "shaper").status == 0
@@ -103,7 +118,6 @@ def test_an_empty_file_is_no_pass(verify):
     ("arguments", "message"),
     [
         (["absent"], "absent is not a folder"),
-        (["my ip/design.json"], "--dut FILE"),
         (["my ip", "--latency", 3], "pass --dut FILE too"),
         (["my ip", "--beats", 0], "whole number from 1"),
     ],

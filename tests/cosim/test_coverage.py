@@ -20,4 +20,6 @@ def test_control_bins_depend_on_the_interface():
     seen = {"input idle, output idle": 3, "reset idle": 1}
     full = control_coverage(seen, back_pressure=True, group=4)
     bare = control_coverage(seen, back_pressure=False, group=1)
-    assert [str(bins) for bins in (*full.values(), *bare.values())] == ["1/8", "1/7", "1/4", "1/3"]
+    framed = control_coverage(seen, back_pressure=False, group=2, has_reset=False, short_codewords=True)
+    counts = [[str(bins) for bins in groups.values()] for groups in (full, bare, framed)]
+    assert counts == [["1/8", "1/8", "0/0"], ["1/4", "1/4", "0/0"], ["1/4", "0/0", "0/4"]]

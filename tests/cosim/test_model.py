@@ -16,6 +16,7 @@ def test_words_are_packed_as_the_cores_pack_them(designs):
     expected = [(int.from_bytes(slot.tobytes(), "little"), int(t == 3)) for t, slot in enumerate(slots)]
     model = Model(design, "tx")
     assert model.respond(words) == expected
+    assert model.predict(words) == tuple(expected)
     board = Scoreboard(model)
     for word in words:
         board.sent(word)
@@ -37,5 +38,5 @@ def test_a_word_that_does_not_fit_is_refused(designs):
 
 
 def test_the_simulators_process_needs_no_numpy():
-    code = "import sys, cubeshape.cosim.driver; sys.exit('numpy' in sys.modules)"
+    code = "import sys, cubeshape.cosim.bench.traffic; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -2,7 +2,7 @@ import pytest
 from cocotb.types import LogicArray
 
 from cubeshape.cosim import MismatchError, Scoreboard
-from cubeshape.cosim.scoreboard import Answers, Fields
+from cubeshape.cosim.scoreboard import Expected, Fields
 
 # Two beats answer two: fields a and b of 6 signed bits, in 16.
 TABLE = {(1, 2): ((0b000001_111110, 0), (0b000011_000100, 1))}
@@ -11,7 +11,7 @@ TABLE = {(1, 2): ((0b000001_111110, 0), (0b000011_000100, 1))}
 @pytest.fixture
 def board():
     inputs, outputs = Fields(("s",), 8, False, 8), Fields(("a", "b"), 6, True, 16)
-    board = Scoreboard(Answers("top", inputs, outputs, "tlast", 2, TABLE), seed=7)
+    board = Scoreboard(Expected("top", inputs, outputs, "tlast", 2, TABLE), seed=7)
     board.sent(1)
     assert (board.pending, board.partial) == (0, 1)
     board.sent(b"\x02")

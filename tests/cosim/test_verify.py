@@ -25,8 +25,11 @@ def check(tmp_path):
         assert [module.role for module in report.modules] == ["shaper", "unshaper", "tx"]
         for module in report.modules:
             assert set(module.scenarios) >= SCENARIOS and module.beats > beats
-            assert (module.latency, module.beats_per_clock) == (bundle.modules[module.role].latency, 1)
-            assert module.coverage["stall states"].missed == module.coverage["resets"].missed == ()
+            assert ("long_stall" in module.scenarios) == (bundle.options.handshake == "axis")
+            assert module.latency == bundle.modules[module.role].latency
+            assert module.beats_per_clock == 1 / bundle.options.interval
+            assert not any(module.coverage[kind].missed for kind in ("stall states", "resets", "framing"))
+        assert report.notes == report.warnings == []
         loop = report.closed_loop
         assert loop.errors_without_noise == 0 and loop.float_errors <= loop.codewords / 2
         return report
@@ -78,6 +81,25 @@ def test_other_sizes_regions_and_codes(check, designs, code, qam, method, region
 )
 def test_options(check, designs, choices, options, sim):
     check(designs("golden", **choices), sim, **options)
+
+
+SIDEBANDS = {"input_tlast": True, "tuser_bits": 5}
+LEVELS = {"reset_active_low": True, "msb_align": True, "zero_idle": True}
+
+
+@pytest.mark.parametrize(
+    ("code", "options", "sim"),
+    [
+        ("perfect3", SIDEBANDS | LEVELS, "icarus"),
+        ("golden", SIDEBANDS | LEVELS | {"handshake": "valid", "interval": 3}, "icarus"),
+        full("golden", {"input_tlast": True, "tuser_bits": 64}, "verilator"),
+        full("perfect4", {"handshake": "valid", "interval": 2, "tuser_bits": 1}, "icarus"),
+        full("dft4", SIDEBANDS | LEVELS, "icarus"),
+    ],
+)
+def test_port_options(check, designs, code, options, sim):
+    tx = check(designs(code), sim, beats=50, **options).modules[-1]
+    assert ("short_codewords" in tx.scenarios) == ("input_tlast" in options)
 
 
 def random_matrix(kind, n):

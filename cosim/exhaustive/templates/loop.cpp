@@ -1,9 +1,9 @@
-// Drives a module back to back and compares every output beat. IN_BYTES, OUT_BYTES and
-// CHECK_SIDE are defined ahead of this text.
+// Drives a module back to back and compares every output beat. These macros are defined ahead of this text:
+// DRIVEN(X) and CHECKED(X), which give X(port, bytes) for each port, and INTERVAL, ZERO_IDLE and SHORT_FLAG.
 //
-//   loop REPORT PATIENCE TIMEOUT RESET_CLOCKS [VCD FIRST_TRACED_BEAT]
+//   loop REPORT PATIENCE TIMEOUT STARTUP_CLOCKS RESET_CLOCKS CODEWORD_BEATS [VCD FIRST_TRACED_BEAT]
 //
-// stdin holds one record for each beat: the input, the expected output, and the expected sideband bit.
+// stdin holds one record for each beat: the DRIVEN ports, then the values expected of the CHECKED ones.
 // However the run ends, REPORT gets one Report. The model's own output goes to stdout and stderr.
 #include <fcntl.h>
 #include <signal.h>
@@ -22,15 +22,18 @@ double sc_time_stamp() { return 0; }
 
 namespace loop {
 
-enum End : uint64_t { DONE, DIFFERS, EXTRA, HANGS, FINISHED, STANDS, CRASHED };
+enum End : uint64_t { DONE, DIFFERS, EXTRA, HANGS, FINISHED, STANDS, CRASHED, VALID_IN_RESET, NOT_ZERO, FLAGGED };
 
-constexpr size_t RECORD = IN_BYTES + OUT_BYTES + 1;
+#define X(port, size) +size
+constexpr size_t IN_BYTES = DRIVEN(X), OUT_BYTES = CHECKED(X);
+#undef X
+constexpr size_t RECORD = IN_BYTES + OUT_BYTES;
 constexpr size_t BLOCK = 1 << 16;       // records read at once, so that the model can work on the next ones
 constexpr uint64_t IN_FLIGHT = 1 << 17;  // a module that holds more beats than this is losing them
 
 struct Report {
-    uint64_t end, accepted, checked, clocks, first_in, first_out, side;
-    uint8_t data[OUT_BYTES];
+    uint64_t end, accepted, checked, clocks, first_in, first_out;
+    uint8_t outputs[OUT_BYTES];
 } report;
 int report_file;
 
@@ -112,43 +115,82 @@ struct Bench {
         report.clocks += level;
     }
 
-    End run(uint64_t patience, unsigned timeout, unsigned reset_clocks) {
-        Records records;
-        alarm(timeout);
+    void drive(const uint8_t* record) {
+#define X(port, size) memcpy(&top.port, record, size), record += size;
+        DRIVEN(X)
+#undef X
+    }
+
+    bool agrees(const uint8_t* expected) const {
+#define X(port, size) \
+    if (memcmp(&top.port, expected, size)) return false; \
+    expected += size;
+        CHECKED(X)
+#undef X
+        return true;
+    }
+
+    bool data_is_zero() const {
+        static const uint8_t zeros[sizeof top.m_axis_tdata] = {};
+        return !memcmp(&top.m_axis_tdata, zeros, sizeof zeros);
+    }
+
+    // False if tvalid is high after the first edge of the reset. The reset is longer than it need be, and
+    // the source then waits as AXI4-Stream asks, each by a whole codeword so that no module loses count.
+    bool reset(unsigned timeout, unsigned startup_clocks, unsigned reset_clocks, unsigned codeword) {
         top.s_axis_tvalid = 0;
         top.m_axis_tready = 1;
-        memset(&top.s_axis_tdata, 0, sizeof top.s_axis_tdata);
-        top.rst = 1;
-        for (unsigned k = 0; k <= reset_clocks; k++) edge(0), edge(1);
-        top.rst = 0;
+#define X(port, size) memset(&top.port, 0, sizeof top.port);
+        DRIVEN(X)
+#undef X
+        const uint64_t release = startup_clocks + reset_clocks + codeword;
+        while (report.clocks < release + codeword) {
+            if (report.clocks % 256 == 0) alarm(timeout);
+            top.rst = report.clocks < release;
+            edge(0);
+            if (report.clocks > startup_clocks && top.m_axis_tvalid) return false;
+            edge(1);
+        }
+        return true;
+    }
+
+    End run(uint64_t patience, unsigned timeout) {
+        Records records;
+        uint64_t next_offer = 0;
+        bool offering = false;
         // After the last beat the clock runs on for `patience`, in case another comes.
         for (uint64_t idle = 0; idle <= patience; idle++) {
             if (report.clocks % 256 == 0) alarm(timeout);
-            top.s_axis_tvalid = records.has(report.accepted, timeout);
-            if (top.s_axis_tvalid) memcpy(&top.s_axis_tdata, records.at(report.accepted), IN_BYTES);
+            offering = records.has(report.accepted, timeout);
+            top.s_axis_tvalid = offering && (INTERVAL == 1 || report.clocks >= next_offer);
+            if (top.s_axis_tvalid) drive(records.at(report.accepted));
             edge(0);
             if (top.s_axis_tvalid && top.s_axis_tready) {
                 if (!report.accepted++) report.first_in = report.clocks;
+                next_offer = report.clocks + INTERVAL;
                 idle = 0;
             }
+            if (SHORT_FLAG) return sample(FLAGGED);
             if (top.m_axis_tvalid) {
-                const uint8_t* expected = records.at(report.checked) + IN_BYTES;
                 if (report.checked == report.accepted) return sample(EXTRA);
-                if (memcmp(&top.m_axis_tdata, expected, OUT_BYTES)) return sample(DIFFERS);
-                if (CHECK_SIDE && top.m_axis_side != expected[OUT_BYTES]) return sample(DIFFERS);
+                if (!agrees(records.at(report.checked) + IN_BYTES)) return sample(DIFFERS);
                 if (!report.checked++) report.first_out = report.clocks;
                 idle = 0;
+            } else if (ZERO_IDLE && !data_is_zero()) {
+                return sample(NOT_ZERO);
             }
             edge(1);
             if (context.gotFinish() || context.gotError()) return FINISHED;
             if (report.accepted - report.checked >= IN_FLIGHT) return HANGS;
         }
-        return top.s_axis_tvalid || report.checked < report.accepted ? HANGS : DONE;
+        return offering || report.checked < report.accepted ? HANGS : DONE;
     }
 
     End sample(End end) {
-        memcpy(report.data, &top.m_axis_tdata, OUT_BYTES);
-        report.side = top.m_axis_side;
+        uint8_t* outputs = report.outputs;
+#define X(port, size) memcpy(outputs, &top.port, size), outputs += size;
+        CHECKED(X)
+#undef X
         edge(1);
         return end;
     }
@@ -169,10 +211,12 @@ int main(int argc, char** argv) {
     auto* bench = new loop::Bench{context};
 #if VM_TRACE
     bench->top.trace(&bench->vcd, 99);
-    bench->vcd_path = argv[5];
-    bench->first_traced = strtoull(argv[6], nullptr, 10);
+    bench->vcd_path = argv[7];
+    bench->first_traced = strtoull(argv[8], nullptr, 10);
 #endif
-    loop::write_report(bench->run(atoi(argv[2]), atoi(argv[3]), atoi(argv[4])));
+    const unsigned timeout = atoi(argv[3]);
+    const bool silent = bench->reset(timeout, atoi(argv[4]), atoi(argv[5]), atoi(argv[6]));
+    loop::write_report(silent ? bench->run(atoi(argv[2]), timeout) : bench->sample(loop::VALID_IN_RESET));
     fflush(nullptr);
     _exit(0);
 }
