@@ -4,7 +4,8 @@
 
 The shaper of the 4x4 code at 64-QAM. Times are CPU time, without builds. The loop's time is that of both
 its processes: the simulator, and the model that makes, shapes and packs the inputs. cocotbext-axi is
-handed its words and answers ready made. Every contender's answers are checked. Exits 1 on a missed target.
+handed its words and expected outputs ready made. Every contender's outputs are checked.
+Exits 1 on a missed target.
 """
 
 import argparse
@@ -14,9 +15,12 @@ import resource
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
+from typing import TypeVar
+from unittest.mock import patch
 
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
@@ -26,30 +30,32 @@ import numpy as np
 from cubeshape import rtl
 from cubeshape.cosim.exhaustive import loop as exhaustive_loop
 from cubeshape.cosim.exhaustive.sweeps import sweep
-from cubeshape.cosim.simulators.ports import Ports, connect
+from cubeshape.cosim.simulators.ports import Connection, Ports, connect
 from cubeshape.cosim.simulators.sources import Sources
 from cubeshape.cosim.simulators.tools import find_verilator
 from cubeshape.golden import Design
 from cubeshape.golden.ir.replay import replay
 from cubeshape.golden.roles import layout
+from cubeshape.support.arrays import Array
 
+T = TypeVar("T")
 ROOT = Path(__file__).resolve().parents[1]
 TOP = "cubeshape_shaper"
 MEGABYTE = 1e6 if sys.platform == "darwin" else 1e6 / 1024  # in the units of ru_maxrss
 
 
-def seconds_per_layer(shape, symbols, due):
+def seconds_per_layer(shape: Callable[[Array], Array], symbols: Array, expected: Array) -> float:
     """The best of three runs at each of two sizes, since a small array stays in cache."""
     times = []
     for count in (min(len(symbols), 1 << 14), len(symbols)) * 3:
         start = time.process_time()
         points = shape(symbols[:count])
         times.append((time.process_time() - start) / count)
-        np.testing.assert_array_equal(points.reshape(due[:count].shape), due[:count])
+        np.testing.assert_array_equal(points.reshape(expected[:count].shape), expected[:count])
     return min(times)
 
 
-def cocotb_seconds_per_layer(design, verilog, symbols):
+def cocotb_seconds_per_layer(design: Design, verilog: Path, symbols: Array) -> float:
     from cocotb_tools.runner import get_runner
 
     folder, beats = verilog.parent, layout(design, "shaper")
@@ -64,18 +70,18 @@ def cocotb_seconds_per_layer(design, verilog, symbols):
     return float((folder / "seconds").read_text()) / len(symbols)
 
 
-def in_a_new_process(function, *arguments):
+def in_a_new_process(function: Callable[..., T], *arguments: object) -> T:
     """So that the peak of memory is this call's alone."""
     with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
         return pool.submit(function, *arguments).result()
 
 
-def run_loop(path, connection, program, count):
+def run_loop(path: Path, connection: Connection, program: Path, count: int) -> tuple[float, float, float]:
     """Seconds per layer in the model and in the simulator, and the megabytes of both at their peaks."""
     design = Design.load(path)
-    exhaustive_loop.build = lambda *_: program  # keeps Verilator's own run out of the measurement
     start = time.process_time()
-    result = sweep(design, "shaper", connection, vectors=count)
+    with patch.object(exhaustive_loop, "build", return_value=program):  # keeps Verilator's own run out
+        result = sweep(design, "shaper", connection, vectors=count)
     model = time.process_time() - start
     assert result.passed and result.beats == count, result.summary
     own, child = (resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
@@ -83,20 +89,20 @@ def run_loop(path, connection, program, count):
     return model / count, simulator / count, (own.ru_maxrss + child.ru_maxrss) / MEGABYTE
 
 
-def compare(method, bits, folder):
+def compare(method: str, bits: int, folder: Path) -> bool:
     path = ROOT / "tests" / "designs" / f"perfect4-64-{method}-square.json"
     design, verilog = Design.load(path), folder / f"{TOP}.v"
     verilog.write_text(rtl.build(design, "shaper").verilog)
     connection = connect(design, "shaper", Sources([verilog], TOP), Ports(), "verilator")
-    program = exhaustive_loop.build(connection, layout(design, "shaper"))
+    program = exhaustive_loop.build(connection)
     few = in_a_new_process(run_loop, path, connection, program, 1 << 18)[2]
     model, simulator, many = in_a_new_process(run_loop, path, connection, program, 1 << bits)
 
     symbols = np.random.default_rng(1).integers(design.qam, size=(1 << 20, design.n))
-    due = exhaustive_numpy.shape(design, symbols)
-    ours = seconds_per_layer(design.shape, symbols, due)
-    plain = seconds_per_layer(lambda s: exhaustive_numpy.shape(design, s), symbols, due)
-    fixed = seconds_per_layer(lambda s: replay(design.datapath("shaper"), s), symbols[: 1 << 12], due)
+    expected = exhaustive_numpy.shape(design, symbols)
+    ours = seconds_per_layer(design.shape, symbols, expected)
+    plain = seconds_per_layer(lambda s: exhaustive_numpy.shape(design, s), symbols, expected)
+    fixed = seconds_per_layer(lambda s: replay(design.datapath("shaper"), s), symbols[: 1 << 12], expected)
     axi = cocotb_seconds_per_layer(design, verilog, symbols[:20_000])
 
     print(f"\n{design.title}\n{'':38}{'layers/s':>12}{'peer':>12}{'ratio':>8}{'target':>8}")
@@ -113,7 +119,7 @@ def compare(method, bits, folder):
     return many < 500 and all(peer >= target * seconds for _, seconds, peer, target in rows)
 
 
-def main():
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--bits", type=int, default=24, help="the loop drives 2^BITS layers")
     parser.add_argument("--only", choices=("plus", "hnf"), help="one method")

@@ -4,6 +4,7 @@ import json
 import os
 import time
 from pathlib import Path
+from typing import Any
 
 import cocotb
 from cocotb.clock import Clock
@@ -12,9 +13,9 @@ from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStream
 
 
 @cocotb.test()
-async def stream(dut):
+async def stream(dut: Any) -> None:
     folder = Path(os.environ["BENCHMARK_FOLDER"])
-    given, due = json.loads((folder / "words.json").read_text())
+    given, expected = json.loads((folder / "words.json").read_text())
     Clock(dut.clk, 10, "ns").start()
     dut.rst.value, dut.s_axis_tvalid.value = 1, 0
     await ClockCycles(dut.clk, 2)
@@ -25,6 +26,6 @@ async def stream(dut):
         end.log.setLevel("WARNING")
     start = time.process_time()
     await source.send(AxiStreamFrame(given))
-    for word in due:
+    for word in expected:
         assert (await sink.recv()).tdata[0] == word
     (folder / "seconds").write_text(str(time.process_time() - start))

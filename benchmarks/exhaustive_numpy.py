@@ -1,28 +1,33 @@
 """The baseline for `Design.shape`: each method in int64 arrays, for square designs with two rails."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
+from cubeshape.golden import Design
+from cubeshape.golden.shapers.cosets import Cosets
+from cubeshape.golden.shapers.lifting import Lifting
 from cubeshape.golden.shapers.modulus import CENTRE_FRAC
+from cubeshape.support.arrays import Array
 
 
-def shape(design, symbols):
+def shape(design: Design, symbols: Array) -> Array:
     side = math.isqrt(design.qam)
-    rail = plus if design.method == "plus" else hnf
+    rail: Callable[..., Array] = plus if design.method == "plus" else hnf
     halves = symbols & side - 1, symbols >> design.symbol_bits // 2
     return np.stack([rail(design.shaper, half, side) for half in halves], axis=-1)
 
 
-def plus(lifting, bits, side):
+def plus(lifting: Lifting, bits: Array, side: int) -> Array:
     levels = np.argsort(np.arange(side) ^ np.arange(side) >> 1) - side // 2
     x = levels[bits] @ np.array(lifting.before).T
     for step in lifting.steps:
         x[:, step.target] += (x @ np.array(step.coeffs) + (1 << step.frac >> 1)) >> step.frac
-    return x @ np.array(lifting.after).T
+    return np.asarray(x @ np.array(lifting.after).T)
 
 
-def hnf(cosets, bits, side):
+def hnf(cosets: Cosets, bits: Array, side: int) -> Array:
     n, modulus = bits.shape[1], cosets.modulus
     index, s = bits @ side ** np.arange(n), np.zeros_like(bits)
     for k, radix in enumerate(cosets.radices):
@@ -36,4 +41,4 @@ def hnf(cosets, bits, side):
     for k in reversed(range(n)):
         unit = skew[k, k] * one
         gamma[:, k] = (t[:, k] - gamma @ (skew[k] * one) + unit // 2) // unit
-    return s - gamma @ np.array(modulus.matrix).T
+    return np.asarray(s - gamma @ np.array(modulus.matrix).T)
