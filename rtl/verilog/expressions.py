@@ -1,139 +1,182 @@
-"""Amaranth values as Verilog expressions in which every operand has the width of its result."""
+"""Amaranth values as Verilog expressions.
 
-import itertools
-import textwrap
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from typing import TypeAlias
+Verilog takes an operand's width and sign from its context, and Amaranth does not. So every expression made
+here is unsigned and has exactly the width that was asked for: extensions are written out, and nothing is
+left for Verilog's rules to decide.
+"""
 
-from amaranth.hdl import Const, ResetSignal, Signal, Value
+from amaranth.hdl import Cat, Const, ResetSignal, Signal, Value
 from amaranth.hdl._ast import Concat, Operator, Part, Slice, SwitchValue
 
-# A signal, or None, with a first bit, or a constant, and a width.
-_Run: TypeAlias = tuple[Signal | None, int, int]
+from .signals import Signals, UnprintableError
+from .statements import as_mux, reachable
+from .tables import Table, Tables, as_table, literal
+from .wiring import Number, Piece, Text, Wires, concatenation
+
+UNBROKEN = "\N{NO-BREAK SPACE}"  # a space at which no line is wrapped
+# The low bits of these results need only as many low bits of the operands, extended as their signs say.
+_MODULAR = ("+", "-", "*", "&", "|", "^", "<<")
+_COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
+_REDUCTIONS = {"b": "|", "r|": "|", "r&": "&", "r^": "^"}
 
 
 class Expressions:
-    """Prints values, and remembers the tables and the bits of each signal that they read."""
+    """Prints the values of one module.
 
-    def __init__(self, names: Mapping[int, str], reset: str) -> None:
-        self.reset = reset  # the expression that is 1 in reset
-        self.read: dict[int, int] = defaultdict(int)  # masks, by the signal's id
-        self.tables: list[str] = []
-        self._names = names
-        self._table_names: dict[tuple[int, int, int], str] = {}
+    Args:
+        signals: The module's names.
+        reset: What `ResetSignal()` stands for.
+    """
 
-    def name(self, signal: Signal) -> str:
-        return self._names.get(id(signal)) or str(signal.name)
+    def __init__(self, signals: Signals, reset: Value) -> None:
+        self.tables = Tables(signals)
+        self.helpers: list[Signal] = []  # every wire that was made to select from an expression
+        self._signals, self._reset = signals, reset
+        self._declarations: list[str] = []
+        self._target = ""
+        self._wires: dict[int, tuple[Value, Signal]] = {}  # by id; holding the value keeps its id in use
 
-    def text(self, value: Value, width: int, owner: str = "") -> str:
-        """`value`, cut or extended to `width` bits. A table that it brings in is named after `owner`."""
+    def text(self, value: Value, width: int, target: str) -> str:
+        """`value`, cut or extended to `width` bits. Tables and wires that it needs are named for `target`."""
+        self._target = target
+        return self._text(value, width).text
+
+    def declarations(self) -> list[str]:
+        """The tables and wires that the expressions since the last call need before them."""
+        lines, self._declarations = self._declarations, []
+        return lines
+
+    def _text(self, value: Value, width: int) -> Text:
+        return concatenation(self._bits(value, 0, width), self._signals)
+
+    def _bits(self, value: Value, start: int, width: int) -> list[Piece]:
+        """`width` bits from `start` up, which may reach beyond the value's top."""
         if isinstance(value, Const):
-            return f"{width}'d{value.value % (1 << width)}"
-        if isinstance(value, Slice) and value.start == 0 and width <= len(value):
-            return self.text(value.value, width, owner)
-        if isinstance(value, SwitchValue):
-            (_, otherwise), (_, chosen) = value.cases  # Mux
-            flag, a, b = self._term(value.test, 1), self._term(chosen, width), self._term(otherwise, width)
-            return f"{flag} ? {a} : {b}"
-        if isinstance(value, Operator):
-            return self._operation(value, width)
-        if isinstance(value, Part):
-            return self._entry(value, width, owner)
-        assert not value.shape().signed
-        parts = [*self._parts(value, 0, min(width, len(value))), (None, 0, width - len(value))]
-        return self._joined(parts)
+            return [Number((value.value >> start) % (1 << width), width)]
+        modular = isinstance(value, Operator) and value.operator in _MODULAR
+        if start == 0 and (modular or isinstance(value, SwitchValue)) and id(value) not in self._wires:
+            return [self._logic(value, width)]
+        shape = value.shape()
+        own = max(min(width, shape.width - start), 0)
+        if own == width:
+            return self._own_bits(value, start, width)
+        # The sign comes first: if it takes a wire, the other bits come from that wire too.
+        extra = width - own
+        fill = self._bits(value, shape.width - 1, 1) * extra if shape.signed else [Number(0, extra)]
+        return [*(self._own_bits(value, start, own) if own else []), *fill]
 
-    def select(self, signal: Signal, start: int, width: int) -> str:
-        if width == len(signal):
-            return self.name(signal)
-        return f"{self.name(signal)}[{start if width == 1 else f'{start + width - 1}:{start}'}]"
-
-    def _term(self, value: Value, width: int) -> str:
-        text = self.text(value, width)
-        while isinstance(value, Slice):
-            value = value.value
-        compound = isinstance(value, SwitchValue) or (isinstance(value, Operator) and value.operator != "~")
-        return f"({text})" if compound else text
-
-    def _operation(self, value: Operator, width: int) -> str:
-        operator, operands = value.operator, value.operands
-        if operator in ("+", "-", "&", "|"):
-            return f" {operator} ".join(self._term(operand, width) for operand in operands)
-        if operator == "*":  # a.as_signed() * constant, in the form that DSP inference looks for
-            a, factor = operands[0].operands[0], operands[1].value % (1 << width)
-            runs = [
-                *self._parts(a, 0, min(width, len(a))),
-                *[*self._parts(a, len(a) - 1, 1)] * (width - len(a)),
-            ]
-            return f"$unsigned($signed({self._joined(runs)}) * {width}'sd{factor})"
-        assert width == len(value), f"{operator} is not widened"
-        size = max(map(len, operands))
-        terms = [self._term(operand, size) for operand in operands]
-        if operator in ("==", "!=", "<"):
-            return f" {operator} ".join(terms)
-        if operator == "~" and terms[0].startswith("~"):
-            return terms[0][1:]
-        return {"~": "~", "r&": "&", "r|": "|"}[operator] + terms[0]
-
-    def _entry(self, value: Part, width: int, owner: str) -> str:
-        """A table is a constant with its entries from bit 1 up, at a position of Cat(1, address)."""
-        content, size, stride = value.value.value, len(value.value), 1 << len(value.offset.parts[0])
-        key = (content, size, stride)
-        if key not in self._table_names:
-            self._table_names[key] = f"TABLE_{owner}"
-            entries = [
-                f"{min(stride, size - k)}'d{(content >> k) % (1 << stride)}" for k in range(1, size, stride)
-            ]
-            text = ", ".join([*reversed(entries), "1'b0};"])
-            lines = textwrap.wrap(text, 104, initial_indent="    ", subsequent_indent="    ")
-            self.tables += [f"localparam [{size - 1}:0] TABLE_{owner} = {{", *lines]
-        return f"{self._table_names[key]}[{self.text(value.offset, len(value.offset))} +: {width}]"
-
-    def _parts(self, value: Value, start: int, width: int) -> Iterator[_Run | str]:
-        """Bits of a value, least significant first: runs of wires, and the text of anything else."""
+    def _own_bits(self, value: Value, start: int, width: int) -> list[Piece]:
+        """Bits that lie within the value."""
         if isinstance(value, Signal):
-            yield value, start, width
-        elif isinstance(value, ResetSignal):
-            yield self.reset
-        elif isinstance(value, Const):
-            yield None, (value.value >> start) % (1 << width), width
-        elif isinstance(value, Slice):
-            yield from self._parts(value.value, value.start + start, width)
-        elif isinstance(value, Concat):
+            return [Wires(value, start, width)]
+        if isinstance(value, ResetSignal) and value.domain == "sync":
+            return self._bits(self._reset, 0, 1)
+        if isinstance(value, Slice):
+            return self._bits(value.value, value.start + start, width)
+        if isinstance(value, Concat):
+            pieces = []
             for part in value.parts:
                 count = min(start + width, len(part)) - max(start, 0)
-                if count > 0:
-                    yield from self._parts(part, max(start, 0), count)
+                pieces += self._bits(part, max(start, 0), count) if count > 0 else []
                 start -= len(part)
-        else:
-            assert start == 0, "Verilog cannot select from an expression"
-            yield self.text(value, width)
+            return pieces
+        is_operator = isinstance(value, Operator)
+        if is_operator and value.operator in ("s", "u") and not _is_signed_select(value):
+            return self._bits(value.operands[0], start, width)
+        cut_shift = is_operator and value.operator == ">>" and width < len(value)
+        if start or cut_shift or id(value) in self._wires:
+            return [Wires(self._wire(value), start, width)]
+        return [self._logic(value, width)]
 
-    def _joined(self, parts: list[_Run | str]) -> str:
-        merged: list[_Run | str] = []
-        for part in parts:
-            last = merged[-1] if merged else ""
-            if isinstance(part, tuple) and part[2] <= 0:
-                continue
-            if isinstance(part, tuple) and isinstance(last, tuple) and part[0] is last[0]:
-                if part[0] is None:
-                    merged[-1] = None, last[1] | part[1] << last[2], last[2] + part[2]
-                    continue
-                if part[1] == last[1] + last[2]:
-                    merged[-1] = last[0], last[1], last[2] + part[2]
-                    continue
-            merged.append(part)
-        texts = [part if isinstance(part, str) else self._run(*part) for part in reversed(merged)]
-        repeats = [(text, len(list(group))) for text, group in itertools.groupby(texts)]
-        if len(texts) == 1 and " " not in texts[0]:
-            return texts[0]
-        return (
-            "{" + ", ".join(text if count == 1 else f"{{{count}{{{text}}}}}" for text, count in repeats) + "}"
-        )
+    def _wire(self, value: Value) -> Signal:
+        """Verilog selects bits only from a name."""
+        if id(value) not in self._wires:
+            text = self._logic(value, len(value)).text
+            wire = Signal(len(value), name=self._signals.free_name(f"{self._target}_t"))
+            self._declarations.append(f"{self._signals.declaration('wire', wire)} = {text};")
+            self._wires[id(value)] = value, wire
+            self.helpers.append(wire)
+        return self._wires[id(value)][1]
 
-    def _run(self, signal: Signal | None, start: int, width: int) -> str:
-        if signal is None:
-            return f"{width}'d{start}"
-        self.read[id(signal)] |= (1 << width) - 1 << start
-        return self.select(signal, start, width)
+    def _logic(self, value: Value, width: int) -> Text:
+        """The low bits of anything that is more than wiring."""
+        if isinstance(value, SwitchValue):
+            return self._choice(value, width)
+        if isinstance(value, Part):
+            return self._select(value, width, signed=False)
+        if _is_signed_select(value):
+            return self._select(value.operands[0], width, signed=True)
+        if not isinstance(value, Operator):
+            raise UnprintableError(f"cannot print {value!r}; use signals, constants and ResetSignal()")
+        if len(value.operands) == 1:
+            return self._unary(value.operator, value.operands[0], width)
+        a, b = value.operands
+        return self._binary(value.operator, a, b, width)
+
+    def _unary(self, operator: str, a: Value, width: int) -> Text:
+        if operator == "~":
+            inner = self._text(a, width)
+            return Text(inner.text[1:]) if inner.operator == "~" else Text(f"~{inner.operand()}", "~")
+        if operator == "-":
+            return Text(f"-{self._text(a, width).operand()}", "negation")
+        if operator not in _REDUCTIONS:
+            raise UnprintableError(f"cannot print the unary operator {operator}")
+        if len(a) == 0:
+            return Text(literal(int(operator == "r&"), 1))
+        inner = self._text(a, len(a))
+        return inner if len(a) == 1 else Text(_REDUCTIONS[operator] + inner.operand(), "reduction")
+
+    def _binary(self, operator: str, a: Value, b: Value, width: int) -> Text:
+        signed = a.shape().signed or b.shape().signed
+        if operator in _COMPARISONS:
+            width = max(1, *(len(side) + (signed and not side.shape().signed) for side in (a, b)))
+            if signed and operator not in ("==", "!="):
+                return Text(f"{self._signed(a, width)} {operator} {self._signed(b, width)}", operator)
+        elif operator in ("<<", ">>"):
+            distance = self._text(b, max(len(b), 1)).operand()
+            if operator == ">>" and signed:
+                return Text(f"$unsigned({self._signed(a, width)} >>> {distance})")
+            return Text(f"{self._text(a, width).operand('~')} {operator} {distance}", operator)
+        elif operator == "*" and signed:  # in the form that DSP inference looks for
+            return Text(f"$unsigned({self._signed(a, width)} * {self._signed(b, width)})")
+        elif operator not in _MODULAR:
+            raise UnprintableError(f"cannot print {operator}; divide with a shift, a counter or a table")
+        chain = [] if operator in _COMPARISONS else [operator]  # a ^ b ^ c needs no parentheses
+        left, right = self._text(a, width).operand("~", *chain), self._text(b, width).operand("~")
+        return Text(f"{left} {operator} {right}", operator)
+
+    def _signed(self, value: Value, width: int) -> str:
+        if isinstance(value, Const) and abs(value.value) < 1 << width - 1:
+            return literal(value.value, width).replace("'", "'s")
+        return f"$signed({self._text(value, width).text})"
+
+    def _choice(self, value: SwitchValue, width: int) -> Text:
+        mux = as_mux(value)
+        cases = [mux[:2], (None, mux[2])] if mux else reachable(value.test, value.cases)
+        last = cases.pop()[1] if cases and cases[-1][0] is None else Const(0)
+        tests = [
+            f"{self._text(flag, 1).operand('~')} ? {self._text(chosen, width).operand('~')} : "
+            for flag, chosen in cases
+        ]
+        otherwise = self._text(last, width)
+        return Text("".join(tests) + otherwise.operand("~", "?"), "?") if tests else otherwise
+
+    def _select(self, select: Part, width: int, *, signed: bool) -> Text:
+        """A `bit_select` or `word_select`. Past the end it reads zeros, or a signed value's sign."""
+        if table := as_table(select):
+            return self._entry(table, width, signed)
+        distance = select.offset * select.stride
+        if select.stride.bit_count() == 1:
+            distance = Cat(Const(0, select.stride.bit_length() - 1), select.offset)
+        return self._text(select.value >> distance, width)
+
+    def _entry(self, table: Table, width: int, signed: bool) -> Text:
+        name, lines = self.tables.declare(table, self._target, signed=signed)
+        self._declarations += lines
+        position = self._text(table.position, len(table.position)).text
+        return Text(f"{name}[{position}{UNBROKEN}+:{UNBROKEN}{width}]")
+
+
+def _is_signed_select(value: Value) -> bool:
+    """As in `rom.word_select(...).as_signed()`, whose negative entries are printed with a minus."""
+    return isinstance(value, Operator) and value.operator == "s" and isinstance(value.operands[0], Part)

@@ -6,14 +6,15 @@ operands in ways that linters flag, and changes its text between versions. The t
 
 import re
 import textwrap
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from amaranth.hdl import Fragment, Signal, Value
-from amaranth.hdl._ast import Assign, Slice, SwitchValue
+from amaranth.hdl import Fragment, Signal
 
 from ..gateware.sections import Sections
-from .expressions import Expressions
+from .body import Body
+from .expressions import UNBROKEN
+from .signals import UnprintableError, check_name
+from .tables import ABOUT_TABLES
 
 _COLUMNS = 110
 _AXIS_PORT = re.compile(r"(\w*axis\w*)_(t(?:data|valid|ready|last|user|keep|strb|id|dest))")
@@ -28,10 +29,6 @@ _TIMESCALE = (
     "`endif",
     "`endif",
 )
-_ABOUT_TABLES = (
-    "// Tables, from the last entry down to entry 0; a negative entry is in two's complement.",
-    "// The spare bit at the bottom keeps synthesis from taking a table for a memory.",
-)
 
 
 def module_text(
@@ -43,22 +40,40 @@ def module_text(
     *,
     reset_active_low: bool = False,
 ) -> str:
-    """`ports` are AXI4-Stream signals or plain ones; clk and rst, or rst_n, are added."""
-    printer = _Printer(fragment, sections, ports, reset_active_low)
-    body = [line for part, label, _ in fragment.subfragments for line in printer.section(part, label)]
-    tables = printer.expressions.tables
-    if tables:
-        tables = ["", *_ABOUT_TABLES, *tables]
+    """One flat Verilog module, with one clock `clk` and a synchronous reset.
+
+    Args:
+        name: The module's name.
+        fragment: The elaborated logic, in the domains `comb` and `sync`.
+        sections: The titles of its submodules, and the notes on its signals.
+        ports: The signals that are ports, by name. One that the logic drives is an output. A name such as
+            `s_axis_tdata` joins an AXI4-Stream interface; any other is a plain port.
+        header: The lines of the comment that opens the file.
+        reset_active_low: Whether the reset is `rst_n` in place of `rst`.
+
+    Raises:
+        UnprintableError: For `//` and `%`, an assignment to a variable position, a memory, an instance,
+            another clock domain, Print and Assert, and names that clash or that Verilog does not allow.
+    """
+    check_name(name)
+    reset = Signal(name="rst_n" if reset_active_low else "rst")
+    added = {"clk": Signal(name="clk"), reset.name: reset}
+    if added.keys() & ports.keys():
+        raise UnprintableError(f"the ports clk and {reset.name} are always added; leave them out")
+    body = Body(fragment, sections, {**added, **ports}, ~reset if reset_active_low else reset)
+    logic = list(body.lines())
+    if body.expressions.tables:
+        logic = ["", *(f"// {line}" for line in ABOUT_TABLES), *logic]
     lines = [
-        *(f"// {line}".rstrip() for line in header),
+        *(f"// {line}".rstrip() for text in header for line in text.splitlines() or [""]),
         "",
         *_TIMESCALE,
         "`default_nettype none",
         "",
         f"module {name} (",
-        *(f"    {line}" for line in printer.port_list()),
+        *(f"    {line}" for line in _port_list(body, ports, reset_active_low)),
         ");",
-        *(wrapped for line in (*tables, *body, *printer.unused()) for wrapped in _wrapped(line)),
+        *(wrapped.replace(UNBROKEN, " ") for line in logic for wrapped in _wrapped(line)),
         "endmodule",
         "",
         "`default_nettype wire",
@@ -67,141 +82,39 @@ def module_text(
     return "\n".join(lines) + "\n"
 
 
+def _port_list(body: Body, ports: Mapping[str, Signal], reset_active_low: bool) -> Iterator[str]:
+    """With the attributes from which Vivado's block designs infer the interfaces."""
+    reset, polarity = ("rst_n", "ACTIVE_LOW") if reset_active_low else ("rst", "ACTIVE_HIGH")
+    streams = {name: match for name in ports if (match := _AXIS_PORT.fullmatch(name))}
+    buses = ":".join(dict.fromkeys(match[1] for match in streams.values()))
+    associated = f"ASSOCIATED_BUSIF {buses}, " * bool(buses) + f"ASSOCIATED_RESET {reset}"
+    yield '(* X_INTERFACE_INFO = "xilinx.com:signal:clock:1.0 clk CLK",'
+    yield f'   X_INTERFACE_PARAMETER = "{associated}" *)'
+    yield "input wire clk,"
+    yield f'(* X_INTERFACE_INFO = "xilinx.com:signal:reset:1.0 {reset} RST",'
+    yield f'   X_INTERFACE_PARAMETER = "POLARITY {polarity}" *)'
+    yield f"input wire {reset}{',' if ports else ''}"
+    for k, (name, signal) in enumerate(ports.items(), 1):
+        if name in streams:
+            bus, role = streams[name].groups()
+            yield f'(* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 {bus} {role.upper()}" *)'
+        kind = body.kind(signal)
+        declaration = body.signals.declaration(f"output {kind}" if kind else "input wire", signal)
+        yield declaration + ("," if k < len(ports) else "")
+
+
 def _wrapped(line: str) -> list[str]:
-    line = f"    {line}".rstrip()
+    """Code is indented further where it continues, and a comment stays a comment."""
+    line = re.sub(r"[\r\n]", " ", f"    {line}").rstrip()
     if len(line) <= _COLUMNS:
         return [line]
-    code, slashes, note = line.partition("  // ")
-    indent = " " * (len(line) - len(line.lstrip()) + 4)
+    indent = " " * (len(line) - len(line.lstrip()))
+    if line.lstrip().startswith("//"):
+        code, note, indent = line, "", f"{indent}//     "
+    else:
+        code, slashes, note = line.partition("  // ")
+        note, indent = slashes + note, f"{indent}    "
     lines = textwrap.wrap(
         code, _COLUMNS, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
     )
-    return [*lines[:-1], lines[-1] + slashes + note]
-
-
-def _target(statement: Assign) -> Signal:
-    return statement.lhs.value if isinstance(statement.lhs, Slice) else statement.lhs
-
-
-def _range(signal: Signal) -> str:
-    return f"[{len(signal) - 1}:0] " if len(signal) > 1 else ""
-
-
-def _enabled(statement: Assign) -> tuple[Value | None, Value]:
-    """The enable and the new value of a register."""
-    value = statement.rhs
-    if isinstance(value, SwitchValue) and value.cases[0][1] is statement.lhs:
-        return value.test, value.cases[1][1]
-    return None, value
-
-
-class _Printer:
-    def __init__(
-        self, fragment: Fragment, sections: Sections, ports: Mapping[str, Signal], reset_active_low: bool
-    ) -> None:
-        names = {id(signal): name for name, signal in ports.items()}
-        self.expressions = Expressions(names, "~rst_n" if reset_active_low else "rst")
-        self._reset, self._polarity = ("rst_n", "LOW") if reset_active_low else ("rst", "HIGH")
-        self._sections, self._ports = sections, ports
-        self._drivers: dict[int, tuple[Signal, str]] = {
-            id(_target(statement)): (_target(statement), domain)
-            for part, _, _ in fragment.subfragments
-            for domain, statements in part.statements.items()
-            for statement in statements
-        }
-        self._declared = {id(signal) for signal in ports.values()}
-
-    def port_list(self) -> Iterator[str]:
-        """With the attributes from which Vivado's block designs infer the interfaces."""
-        streams = {name: match for name in self._ports if (match := _AXIS_PORT.fullmatch(name))}
-        buses = ":".join(dict.fromkeys(match[1] for match in streams.values()))
-        yield '(* X_INTERFACE_INFO = "xilinx.com:signal:clock:1.0 clk CLK",'
-        yield f'   X_INTERFACE_PARAMETER = "ASSOCIATED_BUSIF {buses}, ASSOCIATED_RESET {self._reset}" *)'
-        yield "input wire clk,"
-        yield f'(* X_INTERFACE_INFO = "xilinx.com:signal:reset:1.0 {self._reset} RST",'
-        yield f'   X_INTERFACE_PARAMETER = "POLARITY ACTIVE_{self._polarity}" *)'
-        yield f"input wire {self._reset},"
-        for k, (name, signal) in enumerate(self._ports.items(), 1):
-            kind = {"comb": "output wire", "sync": "output reg"}.get(self._domain(signal), "input wire")
-            if name in streams:
-                bus, role = streams[name].groups()
-                yield f'(* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 {bus} {role.upper()}" *)'
-            yield f"{kind} {_range(signal)}{name}{',' if k < len(self._ports) else ''}"
-
-    def section(self, part: Fragment, label: str) -> Iterator[str]:
-        """Registers first, then wires in their order, then what the clock does."""
-        combinational, clocked = (part.statements.get(domain, []) for domain in ("comb", "sync"))
-        if not combinational and not clocked:
-            return
-        declarations = [line for statement in clocked for line in self._declaration(_target(statement))]
-        lines = [self._continuous(statement) for statement in combinational]
-        lines += self._always([s for s in clocked if _target(s).reset_less], reset=False)
-        lines += self._always([s for s in clocked if not _target(s).reset_less], reset=True)
-        ahead = [key for key in self.expressions.read if key not in self._declared]
-        yield from ("", f"// {self._sections.titles[label]}")
-        yield from (line for key in ahead for line in self._declaration(self._drivers[key][0]))
-        yield from (*declarations, *lines)
-
-    def unused(self) -> Iterator[str]:
-        """Linters take a signal of this name as the statement that bits are unused on purpose."""
-        signals = [port for port in self._ports.values() if not self._domain(port)]
-        signals += [signal for key, (signal, _) in self._drivers.items() if not self._is_port(key)]
-        names = [
-            self.expressions.select(signal, run.start(), len(run[0]))
-            for signal in signals
-            for run in re.finditer("0+", f"{self.expressions.read[id(signal)]:0{len(signal)}b}"[::-1])
-        ]
-        if names:
-            yield from ("", "// Padding, and bits that rounding or wrapping drops")
-        for k in range(0, len(names), 200):  # tools limit the length of an expression
-            yield f"wire unused{k // 200} = &{{1'b0, {', '.join(names[k : k + 200])}}};"
-
-    def _is_port(self, key: int) -> bool:
-        return any(id(port) == key for port in self._ports.values())
-
-    def _domain(self, signal: Signal) -> str:
-        return self._drivers.get(id(signal), (signal, ""))[1]
-
-    def _note(self, signal: Signal) -> str:
-        note = self._sections.notes.get(self.expressions.name(signal))
-        return f"  // {note}" if note else ""
-
-    def _declaration(self, signal: Signal) -> Iterator[str]:
-        if id(signal) not in self._declared:
-            self._declared.add(id(signal))
-            kind = "reg" if self._domain(signal) == "sync" else "wire"
-            yield f"{kind} {_range(signal)}{signal.name};{self._note(signal)}"
-
-    def _continuous(self, statement: Assign) -> str:
-        signal = statement.lhs
-        name = self.expressions.name(signal)
-        start = "assign " if id(signal) in self._declared else f"wire {_range(signal)}"
-        self._declared.add(id(signal))
-        return (
-            f"{start}{name} = {self.expressions.text(statement.rhs, len(signal), name)};{self._note(signal)}"
-        )
-
-    def _always(self, statements: Sequence[Assign], *, reset: bool) -> Iterator[str]:
-        if not statements:
-            return
-        groups: dict[str, list[str]] = defaultdict(list)
-        for statement in statements:
-            (enable, value), signal, width = _enabled(statement), _target(statement), len(statement.lhs)
-            target = self.expressions.select(signal, getattr(statement.lhs, "start", 0), width)
-            condition = "" if enable is None else self.expressions.text(enable, 1)
-            groups[condition].append(f"{target} <= {self.expressions.text(value, width, signal.name)};")
-        body = [line for condition, lines in groups.items() for line in _conditional(condition, lines)]
-        if reset:
-            signals = {id(_target(s)): _target(s) for s in statements}.values()
-            values = [(self.expressions.name(s), f"{len(s)}'d{s.init}") for s in signals]
-            yield from (f"initial {name} = {value};" for name, value in values)
-            body += _conditional(self.expressions.reset, [f"{name} <= {value};" for name, value in values])
-        yield from ("always @(posedge clk) begin", *(f"    {line}" for line in body), "end")
-
-
-def _conditional(condition: str, lines: Sequence[str]) -> list[str]:
-    if not condition:
-        return list(lines)
-    if len(lines) == 1:
-        return [f"if ({condition}) {lines[0]}"]
-    return [f"if ({condition}) begin", *(f"    {line}" for line in lines), "end"]
+    return [*lines[:-1], lines[-1] + note]
