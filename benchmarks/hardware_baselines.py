@@ -10,7 +10,7 @@ from cubeshape.golden.encoder import Row
 from cubeshape.golden.ir.datapath import width_of
 from cubeshape.rtl.netlist.adders import Term, add, constant_term, tree
 from cubeshape.rtl.netlist.cells import Kind, Word
-from cubeshape.rtl.netlist.lookup import materialise
+from cubeshape.rtl.netlist.products import word_of
 from cubeshape.rtl.netlist.sums import cheapest
 
 GENERATOR_FRAC = 15
@@ -29,48 +29,43 @@ def full_precision(design):
     return replace(real, lattice=design.lattice, encoder=replace(design.encoder, rows=rows))
 
 
-def _word(net, product):
-    value = product.value
-    return value if isinstance(value, Word) else materialise(net, value, product.name)
-
-
-def _sum(net, row, terms):
+def _sum(pool, row, terms):
     constant = [constant_term(row.const)] if row.const else []
-    return tree(net, terms + constant, row.limit, f"{row.name}_part", by_arrival=True)
+    return tree(pool, terms + constant, row.limit, f"{row.name}_part", by_arrival=True)
 
 
-def multiplier_per_entry(net, rows, built):
+def multiplier_per_entry(pool, rows, built):
     """One `*` for each entry, and a tree of adders for each row."""
 
     def term(product):
-        word, factor = _word(net, product), abs(product.coeff)
+        word, factor = word_of(pool, product), abs(product.coeff)
         lo, hi = word.lo * factor, word.hi * factor
         operand = word.field(0, len(word.bits) + (word.lo >= 0))
-        cell = net.cell(Kind.MULTIPLY, f"{product.name}_x{factor}", width_of(lo, hi), [operand], [factor])
+        cell = pool.cell(Kind.MULTIPLY, f"{product.name}_x{factor}", width_of(lo, hi), [operand], [factor])
         return Term(word if factor == 1 else Word(cell.bits, lo, hi), 0, 1 if product.coeff > 0 else -1)
 
-    return [_sum(net, row, [term(product) for product in row.products]) for row in rows]
+    return [_sum(pool, row, [term(product) for product in row.products]) for row in rows]
 
 
-def da4ml_adders(net, rows, built):
+def da4ml_adders(pool, rows, built):
     """The graph that da4ml finds for each stage, built of our exact-range adders."""
     from da4ml.cmvm import solve
 
-    words = list(dict.fromkeys(_word(net, product) for row in rows for product in row.products))
+    words = list(dict.fromkeys(word_of(pool, product) for row in rows for product in row.products))
     matrix = np.zeros((len(words), len(rows)), int)
     for k, row in enumerate(rows):
         for product in row.products:
-            matrix[words.index(_word(net, product)), k] += product.coeff
+            matrix[words.index(word_of(pool, product)), k] += product.coeff
     if not matrix.any() or np.abs(matrix).max() >= 1 << 24:  # it works in single precision
-        return cheapest(net, rows, built)
+        return cheapest(pool, rows, built)
     graph = solve(matrix.astype(np.float32), qintervals=[(word.lo, word.hi, 1) for word in words])
     terms = [Term(word) for word in words]
     for stage in graph.solutions:
-        terms = _follow(net, stage, terms, f"{rows[0].name}_shared")
-    return [_sum(net, row, [term] if term else []) for row, term in zip(rows, terms, strict=True)]
+        terms = _follow(pool, stage, terms, f"{rows[0].name}_shared")
+    return [_sum(pool, row, [term] if term else []) for row, term in zip(rows, terms, strict=True)]
 
 
-def _follow(net, stage, inputs, name):
+def _follow(pool, stage, inputs, name):
     """The outputs of one of da4ml's stages. A shift may be negative on the way; None is zero."""
 
     def scaled(term, shift, negate=False):
@@ -83,6 +78,6 @@ def _follow(net, stage, inputs, name):
             continue
         a, b = values[op.id0], scaled(values[op.id1], op.data, op.opcode == 1)
         low = min(a.shift, b.shift)
-        values.append(scaled(add(net, scaled(a, -low), scaled(b, -low), 64, name, either_sign=True), low))
+        values.append(scaled(add(pool, scaled(a, -low), scaled(b, -low), 64, name, either_sign=True), low))
     ends = zip(stage.out_idxs, stage.out_shifts, stage.out_negs, strict=True)
     return [None if k < 0 else scaled(values[k], shift, negate) for k, shift, negate in ends]

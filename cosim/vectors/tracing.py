@@ -1,18 +1,28 @@
 """Every intermediate value of a module's datapath, for one input."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cubeshape.golden import Design, InputError
-from cubeshape.golden.ir.datapath import Node, Op
+from cubeshape.golden.ir.equations import equation
 
 
 @dataclass(frozen=True, kw_only=True)
 class Step:
-    """`raw` is the integer on the wires, and `value` is raw / 2**frac. `outputs` are the fields it drives."""
+    """One node of the datapath, and its value.
+
+    Attributes:
+        name: The node's name. In the generated Verilog, `name_s3` holds it in pipeline stage 3.
+        operation: The right side of its equation, on the raw integers of earlier steps.
+        q_format: Qm.f in two's complement, where m counts the sign bit, or UQm.f if unsigned.
+        width: Its bits, m + f.
+        frac: Its bits below the binary point, f.
+        raw: The integer on the wires.
+        value: raw / 2**frac.
+        outputs: The output fields that it drives.
+    """
 
     name: str
     operation: str
@@ -25,7 +35,13 @@ class Step:
 
 
 def trace(design: Design, role: str, fields: ArrayLike) -> list[Step]:
-    """The datapath's values in dependency order, for the fields of one input beat."""
+    """The datapath's values for one input beat, each after those that it depends on.
+
+    Args:
+        design: The design.
+        role: The core: "shaper", "unshaper" or "tx".
+        fields: The beat's fields, lowest first: a layer's symbols or, for the unshaper, its points' I and Q.
+    """
     path = design.datapath(role)
     given = np.asarray(fields, object).ravel().tolist()
     if len(given) != len(path.inputs):
@@ -42,7 +58,7 @@ def trace(design: Design, role: str, fields: ArrayLike) -> list[Step]:
     return [
         Step(
             name=node.name,
-            operation=_operation(node, [path.nodes[arg].name for arg in node.args]),
+            operation=equation(path, node),
             q_format=node.q_format,
             width=node.width,
             frac=node.frac,
@@ -52,27 +68,3 @@ def trace(design: Design, role: str, fields: ArrayLike) -> list[Step]:
         )
         for k, (node, raw) in enumerate(zip(path.nodes, values, strict=True))
     ]
-
-
-def _operation(node: Node, args: Sequence[str]) -> str:
-    """The operation on the raw integers."""
-    match node.op:
-        case Op.INPUT:
-            return "input"
-        case Op.SUM:
-            terms = [
-                f"{c}*{arg}" if abs(c) != 1 else "-" * (c < 0) + arg
-                for c, arg in zip(node.coeffs, args, strict=True)
-            ]
-            terms += [str(node.const)] if node.const or not terms else []
-            return " + ".join(terms).replace("+ -", "- ")
-        case Op.SHIFT:
-            return f"{args[0]} >> {node.const}"
-        case Op.WRAP:
-            return f"{'signed ' * node.signed}{args[0]}[{node.const - 1}:0]"
-        case Op.TABLE:
-            return f"table({args[0]})"
-        case Op.NEGATIVE:
-            return f"{args[0]} < 0"
-        case Op.SELECT:
-            return f"{args[0]} ? {args[1]} : {args[2]}"

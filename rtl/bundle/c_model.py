@@ -1,11 +1,12 @@
 """The datapath as C99: a statement for each node, with no overflow and no implementation-defined step."""
 
-import itertools
 import re
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
+from typing import assert_never
 
 from cubeshape.golden.ir.datapath import Datapath, Node, Op
+from cubeshape.golden.ir.equations import equation, linear
 from cubeshape.golden.roles import ROLES
 
 from .manifest import Bundle
@@ -43,33 +44,58 @@ def translate(datapaths: Mapping[str, Datapath]) -> dict[str, object]:
 
 
 def _statements(datapath: Datapath, limbs: int) -> Iterator[str]:
-    inputs = itertools.count()
-    for node in datapath.nodes:
-        args = [datapath.nodes[k] for k in node.args]
-        kind = "op_wide" if _is_wide(node) else "int64_t"
-        if node.op is Op.INPUT:
-            value = f"inputs[{next(inputs)}]"
-        elif node.op is Op.SELECT:
-            convert = _as_wide if _is_wide(node) else _as_int
-            value = f"{args[0].name} ? {convert(args[1])} : {convert(args[2])}"
-        elif node.op is Op.TABLE:
-            entries = (_wide_literal(c, limbs) if _is_wide(node) else str(c) for c in node.coeffs)
-            yield f"static const {kind} {node.name}_table_[] = {{{', '.join(entries)}}};"
-            value = f"{node.name}_table_[{_linear([(1, args[0].name)], -node.const)}]"
-        elif _fits_int64(node, args):
-            value = _int_value(node, args)
-        else:
-            if node.op is Op.SUM:
-                weights = ", ".join(_wide_literal(c, limbs) for c in (node.const, *node.coeffs))
-                terms = ", ".join(["op_widen(1)", *map(_as_wide, args)])
-                yield f"static const op_wide {node.name}_weights_[] = {{{weights}}};"
-                yield f"const op_wide {node.name}_terms_[] = {{{terms}}};"
-            value = _wide_value(node, args)
-        yield f"const {kind} {node.name} = {value}; /*~{node.q_format}~*/"
+    for k, node in enumerate(datapath.nodes):
+        args = [datapath.nodes[arg] for arg in node.args]
+        value, text = _value(node, args, k), equation(datapath, node)
+        if value != text and node.op is not Op.INPUT:
+            yield f"/* {node.name} = {text} */"
+        yield from _constants(node, args, limbs)
+        yield f"const {_type(node)} {node.name} = {value}; /*~{node.q_format}~*/"
     used = {k for node in datapath.nodes for k in node.args} | set(datapath.outputs.values())
     yield from (f"(void){node.name};" for k, node in enumerate(datapath.nodes) if k not in used)
     for position, (name, k) in enumerate(datapath.outputs.items()):
         yield f"outputs[{position}] = {datapath.nodes[k].name}; /*~{name}~*/"
+
+
+def _value(node: Node, args: list[Node], position: int) -> str:
+    """The node as a C expression. A datapath's inputs come first, so `position` numbers them."""
+    narrow, signed = _fits_int64(node, args), str(node.signed).lower()
+    match node.op:
+        case Op.INPUT:
+            return f"inputs[{position}]"
+        case Op.SUM if narrow:
+            return linear(zip(node.coeffs, (arg.name for arg in args), strict=True), node.const)
+        case Op.SUM:
+            return _narrowed(node, f"op_wide_sum({node.name}_weights_, {node.name}_terms_, {len(args) + 1})")
+        case Op.SHIFT if narrow:
+            return f"op_shift({args[0].name}, {node.const})"
+        case Op.SHIFT:
+            return _narrowed(node, f"op_wide_shift({_as_wide(args[0])}, {node.const})")
+        case Op.WRAP if narrow:
+            return f"op_wrap({args[0].name}, {node.const}, {signed})"
+        case Op.WRAP:
+            return _narrowed(node, f"op_wide_wrap({_as_wide(args[0])}, {node.const}, {signed})")
+        case Op.TABLE:
+            return f"{node.name}_table_[{linear([(1, args[0].name)], -node.const)}]"
+        case Op.NEGATIVE:
+            return f"{args[0].name} < 0" if narrow else f"op_wide_negative({_as_wide(args[0])})"
+        case Op.SELECT:
+            convert = _as_wide if _is_wide(node) else _as_int
+            return f"{args[0].name} ? {convert(args[1])} : {convert(args[2])}"
+        case _:
+            assert_never(node.op)
+
+
+def _constants(node: Node, args: list[Node], limbs: int) -> Iterator[str]:
+    """The arrays that `_value` names."""
+    if node.op is Op.TABLE:
+        entries = (_wide_literal(c, limbs) if _is_wide(node) else str(c) for c in node.coeffs)
+        yield f"static const {_type(node)} {node.name}_table_[] = {{{', '.join(entries)}}};"
+    if node.op is Op.SUM and not _fits_int64(node, args):
+        weights = ", ".join(_wide_literal(c, limbs) for c in (node.const, *node.coeffs))
+        terms = ", ".join(["op_widen(1)", *map(_as_wide, args)])
+        yield f"static const op_wide {node.name}_weights_[] = {{{weights}}};"
+        yield f"const op_wide {node.name}_terms_[] = {{{terms}}};"
 
 
 def _wrap(statement: str) -> list[str]:
@@ -78,6 +104,10 @@ def _wrap(statement: str) -> list[str]:
         statement, _COLUMNS, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False
     )
     return [line.replace("~", " ") for line in lines]
+
+
+def _type(node: Node) -> str:
+    return "op_wide" if _is_wide(node) else "int64_t"
 
 
 def _is_wide(node: Node) -> bool:
@@ -94,34 +124,8 @@ def _fits_int64(node: Node, args: list[Node]) -> bool:
     return node.const < 63
 
 
-def _linear(terms: Iterable[tuple[int, str]], const: int) -> str:
-    parts = [(c, name if abs(c) == 1 else f"{abs(c)}~*~{name}") for c, name in terms]
-    if const or not parts:
-        parts.append((const, str(abs(const))))
-    (sign, first), *rest = parts
-    return " ".join([f"-{first}" if sign < 0 else first, *(f"{'+-'[c < 0]}~{text}" for c, text in rest)])
-
-
-def _int_value(node: Node, args: list[Node]) -> str:
-    if node.op is Op.SUM:
-        return _linear(zip(node.coeffs, (arg.name for arg in args), strict=True), node.const)
-    if node.op is Op.NEGATIVE:
-        return f"{args[0].name} < 0"
-    if node.op is Op.SHIFT:
-        return f"op_shift({args[0].name}, {node.const})"
-    return f"op_wrap({args[0].name}, {node.const}, {str(node.signed).lower()})"
-
-
-def _wide_value(node: Node, args: list[Node]) -> str:
-    if node.op is Op.NEGATIVE:
-        return f"op_wide_negative({_as_wide(args[0])})"
-    if node.op is Op.SUM:
-        value = f"op_wide_sum({node.name}_weights_, {node.name}_terms_, {len(args) + 1})"
-    elif node.op is Op.SHIFT:
-        value = f"op_wide_shift({_as_wide(args[0])}, {node.const})"
-    else:
-        value = f"op_wide_wrap({_as_wide(args[0])}, {node.const}, {str(node.signed).lower()})"
-    return value if _is_wide(node) else f"op_narrow({value})"
+def _narrowed(node: Node, wide_value: str) -> str:
+    return wide_value if _is_wide(node) else f"op_narrow({wide_value})"
 
 
 def _wide_literal(value: int, limbs: int) -> str:

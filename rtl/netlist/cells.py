@@ -1,12 +1,14 @@
 """The netlist between a datapath and its Amaranth: word-wide cells, wired bit by bit."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
 from typing import TypeAlias
 
 from cubeshape.golden.ir.datapath import width_of
+
+from .formula import Formula
 
 
 class Kind(Enum):
@@ -23,6 +25,8 @@ class Kind(Enum):
 
 @dataclass(eq=False)
 class Cell:
+    """One operation on bits. The fields from `name` on only describe it; no logic depends on them."""
+
     kind: Kind
     width: int
     operands: tuple["Bits", ...]
@@ -30,7 +34,9 @@ class Cell:
     serial: int  # cells are made in dependency order
     level: int  # the most cells, other than wires, on a path from an input to its result
     name: str
-    note: str = ""  # for the reader of the Verilog; a cell that has one is a node of the datapath
+    node: int | None = None  # the node of the datapath whose value, or whose low bits, it holds
+    formula: Formula | None = None  # what it holds, if it is a step towards a sum
+    signed: bool = False  # whether a table's entries are in two's complement
 
     @cached_property
     def bits(self) -> "Bits":
@@ -47,6 +53,12 @@ def level_of(bits: Bits) -> int:
     return max((cell.level for cell, _ in bits if cell), default=0)
 
 
+def whole_cell(bits: Bits) -> Cell | None:
+    """The cell of which these are all the bits, in order."""
+    cell = bits[0][0]
+    return cell if cell is not None and cell.bits == bits else None
+
+
 @dataclass(frozen=True)
 class Word:
     """Bits that hold an integer in lo..hi: two's complement if lo < 0, else unsigned."""
@@ -54,10 +66,12 @@ class Word:
     bits: Bits
     lo: int
     hi: int
+    formula: Formula | None = field(default=None, compare=False)
 
     @classmethod
     def constant(cls, value: int) -> "Word":
-        return cls(tuple((None, value >> k & 1) for k in range(width_of(value, value))), value, value)
+        bits = tuple((None, value >> k & 1) for k in range(width_of(value, value)))
+        return cls(bits, value, value, Formula(const=value))
 
     @classmethod
     def unsigned(cls, bits: Bits) -> "Word":
@@ -75,10 +89,19 @@ class Word:
 
     def modulo(self, width: int) -> "Word":
         """A word of at most `width` bits that is the same modulo 2**width."""
-        return self if len(self.bits) <= width else Word.unsigned(self.bits[:width])
+        if len(self.bits) <= width:
+            return self
+        return replace(Word.unsigned(self.bits[:width]), formula=self.formula and self.formula.modulo(width))
+
+    def meaning(self, formula: Formula | None) -> "Word":
+        """The same word, known to hold `formula`. If it is a whole cell, the cell is told too."""
+        cell = whole_cell(self.bits)
+        if cell is not None and formula is not None and formula.bits >= cell.width:
+            cell.formula = formula
+        return Word(self.bits, self.lo, self.hi, formula)
 
 
-class Netlist:
+class CellPool:
     """Makes each distinct cell once. A cell that no output needs is never built, so trials cost nothing."""
 
     def __init__(self) -> None:
@@ -87,12 +110,13 @@ class Netlist:
     def cell(
         self, kind: Kind, name: str, width: int, operands: Sequence[Bits], entries: Iterable[int] = ()
     ) -> Cell:
+        """The cell with this logic. Inputs and wires with different names stay apart."""
         key = (kind, width, tuple(operands), tuple(entries))
         unique = (key, name) if kind in (Kind.INPUT, Kind.WIRE) else key
         cell = self._cells.get(unique)
         if cell is None:
             level = max(map(level_of, operands), default=0) + (kind not in (Kind.INPUT, Kind.WIRE))
             cell = self._cells[unique] = Cell(*key, len(self._cells), level, name)
-        if not cell.note:  # an abandoned trial may have named it
+        if cell.node is None:  # an abandoned trial may have named it
             cell.name = name
         return cell

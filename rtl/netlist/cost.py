@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Container, Iterable, Iterator
+from typing import assert_never
 
 from .cells import Bit, Bits, Cell, Kind
 from .lookup import LUT_INPUTS, functions
@@ -12,18 +13,22 @@ _SHORT_ADDERS = (0, 1, 2, 4, 6)  # below five bits an adder is plain logic
 
 def needed_operands(cell: Cell, live: int) -> Iterator[Bit]:
     """The operand bits behind the bits of `cell` that are set in the mask `live`."""
-    top = live.bit_length()
-    if cell.kind in (Kind.TABLE, Kind.MULTIPLY):
-        yield from cell.operands[0]
-    elif cell.kind is Kind.WIRE:
-        yield from _masked(cell.operands[0], live)
-    elif cell.kind is Kind.SELECT:
-        flag, a, b = cell.operands
-        yield from (*flag, *_masked(a, live), *_masked(b, live))
-    elif cell.kind is not Kind.INPUT:
-        low, a, b = cell.operands
-        chain = max(top - len(low), 0)
-        yield from (*_masked(low, live), *a[:chain], *b[:chain])
+    match cell.kind:
+        case Kind.INPUT:
+            pass
+        case Kind.TABLE | Kind.MULTIPLY:
+            yield from cell.operands[0]
+        case Kind.WIRE:
+            yield from _masked(cell.operands[0], live)
+        case Kind.SELECT:
+            flag, a, b = cell.operands
+            yield from (*flag, *_masked(a, live), *_masked(b, live))
+        case Kind.ADD | Kind.SUBTRACT:
+            low, a, b = cell.operands
+            chain = chain_length(cell, live)
+            yield from (*_masked(low, live), *a[:chain], *b[:chain])
+        case _:
+            assert_never(cell.kind)
 
 
 def live_bits(outputs: Iterable[Bit], built: Container[Cell] = ()) -> dict[Cell, int]:
@@ -54,6 +59,7 @@ def chain_length(cell: Cell, live: int) -> int:
 
 
 def adder_luts(length: int) -> int:
+    """For an adder of `length` bits."""
     return _SHORT_ADDERS[length] if length < len(_SHORT_ADDERS) else length + length % 2 + CHAIN_ENDS
 
 
@@ -69,27 +75,36 @@ def luts(live: dict[Cell, int]) -> int:
     """Table bits that are the same function count once: synthesis merges them."""
     total, distinct = 0, set[tuple[Bits, str]]()
     for cell, mask in live.items():
-        if cell.kind is Kind.TABLE:
-            distinct.update(table_bits(cell, mask))
-        elif cell.kind is Kind.SELECT:
-            total += mask.bit_count()
-        elif cell.kind in (Kind.ADD, Kind.SUBTRACT):
-            total += adder_luts(chain_length(cell, mask))
+        match cell.kind:
+            case Kind.TABLE:
+                distinct.update(table_bits(cell, mask))
+            case Kind.SELECT:
+                total += mask.bit_count()
+            case Kind.ADD | Kind.SUBTRACT:
+                total += adder_luts(chain_length(cell, mask))
+            case Kind.INPUT | Kind.WIRE | Kind.MULTIPLY:  # a product takes a DSP block
+                pass
+            case _:
+                assert_never(cell.kind)
     return total + sum(_function_luts(len(inputs)) for inputs, truth in distinct if inputs and truth != "01")
 
 
 def delay(cell: Cell, live: int) -> int:
     """Picoseconds from a cell's operands to its result, with the routing to it."""
-    if cell.kind is Kind.TABLE:
-        return 1400 + 450 * max(len(cell.operands[0]) - LUT_INPUTS, 0)
-    if cell.kind is Kind.SELECT:
-        return 1400
-    if cell.kind is Kind.MULTIPLY:
-        return 5500
-    if cell.kind in (Kind.ADD, Kind.SUBTRACT):
-        length = chain_length(cell, live)
-        return 1400 if length <= 2 else 2000 + 36 * length
-    return 0
+    match cell.kind:
+        case Kind.INPUT | Kind.WIRE:
+            return 0
+        case Kind.TABLE:
+            return 1400 + 450 * max(len(cell.operands[0]) - LUT_INPUTS, 0)
+        case Kind.SELECT:
+            return 1400
+        case Kind.MULTIPLY:
+            return 5500
+        case Kind.ADD | Kind.SUBTRACT:
+            length = chain_length(cell, live)
+            return 1400 if length <= 2 else 2000 + 36 * length
+        case _:
+            assert_never(cell.kind)
 
 
 def _function_luts(inputs: int) -> int:

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from cubeshape.golden.ir.datapath import width_of
 
-from .cells import ONE, ZERO, Bit, Bits, Kind, Netlist, Word
+from .cells import ONE, ZERO, Bit, Bits, CellPool, Kind, Word
 
 LUT_INPUTS = 4
 _LARGEST_TABLE = 6  # address bits of a table that is read within one clock
@@ -70,15 +70,15 @@ def combine(values: Sequence[Word | Lookup], function: Callable[..., int]) -> Lo
     return Lookup(address, tuple(map(function, *columns)) if values else (function(),), tuple(possible))
 
 
-def materialise(net: Netlist, lookup: Lookup, name: str, limit: int | None = None) -> Word:
+def materialise(pool: CellPool, lookup: Lookup, name: str, limit: int | None = None) -> Word:
     """The lookup as a word, or its low `limit` bits: wires where they do, else a table."""
     lo, hi = lookup.range
     if lo == hi:
         return Word.constant(lo) if limit is None else Word.constant(lo).modulo(limit)
     width = width_of(lo, hi)
     if limit is not None and width > limit:
-        return Word.unsigned(_table(net, lookup.address, lookup.entries, limit, name))
-    return Word(_table(net, lookup.address, lookup.entries, width, name), lo, hi)
+        return Word.unsigned(_table(pool, lookup.address, lookup.entries, limit, name, lo < 0))
+    return Word(_table(pool, lookup.address, lookup.entries, width, name, lo < 0), lo, hi)
 
 
 @lru_cache(maxsize=1 << 12)
@@ -101,12 +101,14 @@ def _support(truth: str) -> tuple[tuple[int, ...], str]:
     return tuple(support), truth
 
 
-def _table(net: Netlist, address: Bits, entries: Sequence[int], width: int, name: str) -> Bits:
+def _table(
+    pool: CellPool, address: Bits, entries: Sequence[int], width: int, name: str, signed: bool
+) -> Bits:
     if len(address) > _LARGEST_TABLE:
         half = len(entries) // 2
-        low = _table(net, address[:-1], entries[:half], width, name)
-        high = _table(net, address[:-1], entries[half:], width, name)
-        return low if low == high else net.cell(Kind.SELECT, name, width, (address[-1:], high, low)).bits
+        low = _table(pool, address[:-1], entries[:half], width, name, signed)
+        high = _table(pool, address[:-1], entries[half:], width, name, signed)
+        return low if low == high else pool.cell(Kind.SELECT, name, width, (address[-1:], high, low)).bits
     masked = tuple(entry % (1 << width) for entry in entries)
     wires = [
         address[support[0]] if truth == "01" else {"0": ZERO, "1": ONE}.get(truth)
@@ -114,7 +116,10 @@ def _table(net: Netlist, address: Bits, entries: Sequence[int], width: int, name
     ]
     if all(wires):
         return tuple(filter(None, wires))
-    return net.cell(Kind.TABLE, name, width, (address,), masked).bits
+    cell = pool.cell(Kind.TABLE, name, width, (address,), masked)
+    if cell.node is None:
+        cell.signed = signed
+    return cell.bits
 
 
 def _distinct(bits: Sequence[Bit]) -> Bits:

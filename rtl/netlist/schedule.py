@@ -17,7 +17,7 @@ _FLIP_FLOPS_PER_LUT = 12  # what it is worth spending to save one
 
 # A deep circuit of over so many LUTs spans the chip. Each stage leaves more time for its wires, and a value
 # with many readers takes a clock of its own to reach them.
-_LARGE, _LARGE_BUDGET, MANY_READERS = 7000, 3000, 6
+_CHIP_WIDE_LUTS, _CHIP_WIDE_BUDGET, MANY_READERS = 7000, 3000, 6
 
 _Time: TypeAlias = tuple[int, int]  # a stage, and picoseconds into it
 
@@ -57,12 +57,19 @@ class Schedule:
 
 
 def schedule(circuit: Circuit, budget: int, lags: Mapping[str, int]) -> Schedule:
+    """Give each cell that an output needs its stage.
+
+    Args:
+        circuit: The cells.
+        budget: The picoseconds that a stage may take; see `BUDGETS`.
+        lags: For any output, how many stages later than the others it is read.
+    """
     outputs = [(word.bits, lags.get(name, 0)) for name, word in circuit.outputs.items()]
     live = dict(reversed(live_bits(bit for bits, _ in outputs for bit in bits).items()))
     reads = {cell: _masks(needed_operands(cell, mask)) for cell, mask in live.items()}
     readers = Counter(source for sources in reads.values() for source in sources)
-    spread = budget <= BUDGETS["deep"] and luts(live) > _LARGE
-    budget = _LARGE_BUDGET if spread else budget
+    spread = budget <= BUDGETS["deep"] and luts(live) > _CHIP_WIDE_LUTS
+    budget = _CHIP_WIDE_BUDGET if spread else budget
     broadcast = frozenset(cell for cell, count in readers.items() if spread and count > MANY_READERS + 2)
     delays = _delays(live, reads)
     ends: dict[Cell, _Time] = {}

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 from .adders import Term, add
-from .cells import Netlist
+from .cells import CellPool
 from .cost import CHAIN_ENDS
 
 MAX_PAIRS = 60_000  # the search is quadratic in the length of a sum
@@ -18,7 +18,7 @@ def is_affordable(rows: Sequence[Sequence[Term]]) -> bool:
     return sum(len(row) ** 2 for row in rows) <= 2 * MAX_PAIRS
 
 
-def share(net: Netlist, rows: Sequence[Sequence[Term]], limit: int, name: str) -> list[list[Term]]:
+def share(pool: CellPool, rows: Sequence[Sequence[Term]], limit: int, name: str) -> list[list[Term]]:
     """The same sums modulo 2**limit, in fewer terms."""
     if not is_affordable(rows):
         return [list(row) for row in rows]
@@ -27,7 +27,7 @@ def share(net: Netlist, rows: Sequence[Sequence[Term]], limit: int, name: str) -
         pair = max(sums.repeated, key=sums.saving)
         first, second, shift, sign = pair
         a, b = Term(sums.words[first], max(-shift, 0)), Term(sums.words[second], max(shift, 0), sign)
-        sums.substitute(pair, add(net, a, b, limit, name, either_sign=True))
+        sums.substitute(pair, add(pool, a, b, limit, name, either_sign=True))
     return [[Term(sums.words[word], shift, sign) for (word, shift), sign in row.items()] for row in sums.rows]
 
 
