@@ -19,8 +19,9 @@ from cubeshape.cosim import Settings, Sources, verify_module
 from cubeshape.golden import Design
 from cubeshape.rtl import Options
 from cubeshape.rtl.core import core_of
+from cubeshape.rtl.netlist.lowering import MatrixBuilder
 from cubeshape.rtl.plan import make_plan
-from cubeshape.rtl.synthesis import synthesise
+from cubeshape.rtl.synthesis import Figures, synthesise
 
 STORED = Path(__file__).parents[1] / "tests" / "designs"
 # name: design, role, most LUTs
@@ -34,7 +35,7 @@ LEAST_MHZ = 200
 
 
 @cache
-def routed(design, role, matrix=None):
+def routed(design: Design, role: str, matrix: MatrixBuilder | None = None) -> Figures:
     core = core_of(make_plan(design, role, Options(), matrix))
     note(f"{design.title} {role}, {matrix.__name__ if matrix else 'ours'}")
     if matrix:
@@ -47,16 +48,17 @@ def routed(design, role, matrix=None):
     return synthesise(core.verilog, core.name)
 
 
-def main():
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--only", choices=("textbook", "da4ml"), help="one baseline")
     args = parser.parse_args()
     peers = [args.only] if args.only else ["textbook", "da4ml"]
-    rows, passed = [], True
+    rows: list[list[object]] = []
+    passed = True
     for name, (file, role, most) in TARGETS.items():
         design = Design.load(STORED / f"{file}.json")
         ours = routed(design, role)
-        passed &= ours.luts <= most and ours.fmax_mhz >= LEAST_MHZ and ours.dsps == ours.rams == 0
+        passed &= ours.luts <= most and (ours.fmax_mhz or 0) >= LEAST_MHZ and ours.dsps == ours.rams == 0
         rows.append([name, most, ours.luts, ours.fmax_mhz])
         for peer in peers:
             if peer == "textbook":

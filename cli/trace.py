@@ -6,7 +6,8 @@ import re
 from cubeshape.cosim.vectors import Step, trace
 from cubeshape.golden import InputError
 from cubeshape.golden.packing import Beat
-from cubeshape.golden.roles import ROLES, layout
+from cubeshape.golden.roles import ROLES, layout, role_named
+from cubeshape.golden.slots import slot_sources
 
 from .common import Outcome, table
 from .vectors import add_design, load_design
@@ -32,15 +33,22 @@ def run(args: argparse.Namespace) -> Outcome:
     lines = []
     for fields, steps in traces:
         lines += [f"{design.title}, {args.role}, input {','.join(map(str, fields))}", *_lines(steps), ""]
-    if args.role == "tx" and design.layers > 1:
-        n = design.n
-        lines += [
-            f"Layer l sends antenna r's word in slot (r + l) % {n}: the gamma word where r + l >= {n}.",
-            "",
-        ]
+    if (layers := role_named(args.role).beats_together(design)) > 1:
+        lines += [*_slot_lines(design.n, layers), ""]
     data = [{"input": fields, "steps": [vars(step) for step in steps]} for fields, steps in traces]
     facts = {"design": design.title, "digest": design.digest, "role": args.role, "traces": data}
     return Outcome(facts, "\n".join(lines[:-1]))
+
+
+def _slot_lines(n: int, layers: int) -> list[str]:
+    """The datapath sees one layer at a time, so its trace does not show where each word is sent."""
+    layer_at, wrapped = slot_sources(n, layers)
+    rows = [
+        (slot, *(f"layer {layer_at[slot, r]}{' gamma' * bool(wrapped[slot, r])}" for r in range(n)))
+        for slot in range(layers)
+    ]
+    heading = "The word that each antenna sends in each time slot:"
+    return [heading, *table(("slot", *(f"ant{r}" for r in range(n))), rows).splitlines()]
 
 
 def _fields(text: str) -> list[int]:

@@ -27,6 +27,7 @@ def exact_values(path, inputs):
         elif node.op is Op.NEGATIVE:
             value = int(args[0] < 0)
         else:
+            assert node.op is Op.SELECT, f"{node.op} has no definition here"
             value = args[1] if args[0] else args[2]
         values.append(value)
     return values

@@ -58,18 +58,21 @@ class Labels:
         k = self._path.outputs[output]
         source = self._path.nodes[k].name
         if source == output:
-            return None if k in self._with_signal else (output, list(self._folded([k], remark="")))
+            return None if k in self._with_signal else (output, list(self._folded([k], remark=False)))
         name = f"{output}_out" if output in self._numbers else output
         return name, [*self._folded([k]), f"{name} = {source}"]
 
-    def _folded(self, nodes: Iterable[int], remark: str = "  (no signal of its own)") -> Iterator[str]:
+    def _folded(self, nodes: Iterable[int], *, remark: bool = True) -> Iterator[str]:
         """The equations, each given once, of nodes that vanish into the logic of their readers."""
         for k in nodes:
             if k not in self._explained:
                 self._explained.add(k)
                 node = self._path.nodes[k]
                 yield from self._folded(node.args)
-                yield f"{node.name} = {equation(self._path, node)}{remark}"
+                why = "no signal of its own"
+                if node.op is Op.TABLE:
+                    why += f"; from index {node.const} up, the table is {', '.join(map(str, node.coeffs))}"
+                yield f"{node.name} = {equation(self._path, node)}" + f"  ({why})" * remark
 
     def _unique_names(self, cells: list[Cell]) -> dict[Cell, str]:
         """Only a node's own cell has its name. The other cells are numbered where names repeat."""

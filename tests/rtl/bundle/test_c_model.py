@@ -5,13 +5,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from datapaths import exact_values, random_datapath
 
 from cubeshape.golden import Design
+from cubeshape.golden.ir.datapath import Op
 from cubeshape.golden.roles import ROLES
 from cubeshape.golden.stimulus import stimulus
 from cubeshape.rtl import Options
-from cubeshape.rtl.bundle.c_model import c_model_files
+from cubeshape.rtl.bundle.c_model import c_model_files, translate
 from cubeshape.rtl.bundle.manifest import describe
+from cubeshape.rtl.bundle.render import environment
 
 STORED = Path(__file__).parents[2] / "designs"
 FLAGS = "-std=c99 -pedantic -Wall -Wextra -Wconversion -Werror -fsanitize=undefined -fno-sanitize-recover=all"
@@ -77,3 +80,22 @@ def test_the_c_model_gives_the_same_bits(tmp_path, name):
     valid, back = call("unshaper", given, np.int32)
     expected = design.unshape(given.reshape(-1, design.n, 2))
     assert (valid == expected[1]).all() and (back == expected[0].ravel()).all() and 0 < valid.mean() < 1
+
+
+def test_every_operation_at_every_width(tmp_path):
+    made = {f"p{seed}": random_datapath(seed, (4, 30, 70)[seed % 3], 8) for seed in range(9)}
+    values = translate({label: path for label, (path, _) in made.items()})
+    assert {node.op for path, _ in made.values() for node in path.nodes} == set(Op)
+    assert {"op_shift", "op_wrap", "op_wide_sum", "op_wide_shift", "op_wide_wrap"} <= values["helpers"]
+    lines = [f"#include <{header}.h>" for header in ("stdbool", "stdint", "stdio")]
+    lines += [environment("cubeshape.rtl.bundle").get_template("datapaths.c").render(**values)]
+    lines += ["int main(void) { int64_t out[99];"]
+    expected = []
+    for label, (path, inputs) in made.items():
+        for row in inputs[:10].tolist():
+            lines.append(f"datapath_{label}((const int64_t[]){{{', '.join(map(str, row))}}}, out);")
+            lines.append(f'for (int k = 0; k < {len(path.outputs)}; k++) printf("%d ", (int)out[k]);')
+            expected += [exact_values(path, row)[k] for k in path.outputs.values()]
+    (tmp_path / "main.c").write_text("\n".join([*lines, "return 0; }", ""]))
+    subprocess.run(["cc", *FLAGS.split(), "main.c", "-o", "model"], cwd=tmp_path, check=True)
+    assert list(map(int, subprocess.check_output([tmp_path / "model"]).split())) == expected

@@ -30,7 +30,9 @@ DECLARATION = re.compile(
 def equations(verilog):
     """Each `// name = text` of the module's body, with the signal that the next statement sets."""
     body = re.sub(r"\n *//     ", " ", verilog[verilog.index("\n);") :])
-    pattern = r"// (\w+) = (.*?)(  \(no signal of its own\))?$(?=(?s:.*?)^ *(?:wire (?:\S+\] )?)?(\w+) <?= )"
+    pattern = (
+        r"// (\w+) = (.*?)( +\(no signal of its own.*\))?$(?=(?s:.*?)^ *(?:wire (?:\S+\] )?)?(\w+) <?= )"
+    )
     found = re.findall(pattern, body, re.MULTILINE)
     assert max(Counter(name for name, *_ in found).values()) == 1
     return {name: (text, None if folded else target) for name, text, folded, target in found}
@@ -124,6 +126,12 @@ def test_every_label_agrees_with_trace(designs, tmp_path, name, options, role):
     if name[0] == "perfect4":
         assert seen["part"] and seen["step"]
     check_equations(core.verilog, {step.name: step.operation for step in traces[0]}, outputs)
+
+
+def test_a_table_that_is_folded_into_another_shows_its_entries(designs):
+    verilog = build(designs("golden", 16), "shaper").verilog
+    gray = "-2, -1, 1, 0"  # the bits 00, 01, 11 and 10 are the levels -2 to 1
+    assert f"table(bits0_i)  (no signal of its own; from index 0 up, the table is {gray})" in verilog
 
 
 def pipelines(paths, matrix):
