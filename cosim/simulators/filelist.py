@@ -117,7 +117,10 @@ class _Reader:
             kind.append(self._locate(value))
 
     def _locate(self, word: str) -> Path:
-        name = os.path.expanduser(word.replace('"', "").replace("\\", "/"))
+        if "\ufffd" in word:
+            raise self._error(f"the path {word[:200]!r} is in an unknown encoding; save the list as UTF-8")
+        name = word.replace('"', "").replace("\\", "/")
+        name = os.path.expanduser(os.fsdecode(name.encode(errors="surrogateescape")))  # in any locale
         places = [self._path.parent / name, *([] if self._beside else [Path(name)])]
         existing = {os.path.realpath(place): place for place in places if os.path.exists(place)}
         if not existing:

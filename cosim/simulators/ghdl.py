@@ -13,6 +13,8 @@ from .tools import CompileError, check_memory, find_ghdl
 from .vhdl import Entity, Files, Item, generic_value
 from .wrapper import vhdl_wrapper
 
+# How GHDL prints a std_logic or a vector of it that nothing drives. The last is VHDL-93's resolved vector.
+_LOGIC = r"""'U'|"U*"|\('U'(?:, 'U')*\)"""
 _SHELL = "cubeshape_shell"
 _DIRECTIONS = {"in": "input", "out": "output", "buffer": "output"}
 
@@ -116,7 +118,7 @@ def _is_unbounded(port: Item) -> bool:
 def _port(port: Item, dump: str) -> Port | None:
     """A port from GHDL's dump of the shell, or None if it is not std_logic or a vector of it."""
     signals = dump[dump.rfind(f": {_SHELL}\n") :]
-    found = re.search(rf"""_signal, .*; {re.escape(port.name)}: (.+) := ('U'|"U*")$""", signals, re.MULTILINE)
+    found = re.search(rf"(?m)_signal, .*; {re.escape(port.name)}: (.+) := ({_LOGIC})$", signals)
     if found is None:
         return None
     kind, indices = found[1], tuple[int, ...]()

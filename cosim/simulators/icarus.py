@@ -5,8 +5,13 @@ from pathlib import Path
 
 from cubeshape.support.processes import run
 
-from .sources import Sources, literal
+from .sources import PREAMBLE, Sources, literal
 from .tools import CompileError, check_memory, find_icarus
+
+# Icarus exits 0 after some errors. It only warns of a missing parameter, or of a port of another width.
+_COMPLAINT = re.compile(
+    rf": error:|parameter \S+ not found|Include file .* not found|{PREAMBLE}\.v:\d+: warning: Port .* expects"
+)
 
 
 def build(sources: Sources, folder: Path) -> Path:
@@ -28,8 +33,6 @@ def build(sources: Sources, folder: Path) -> Path:
         ]
     )
     check_memory(result, "Icarus")
-    # Icarus exits 0 after some errors, and only warns of a parameter that does not exist.
-    complaint = re.search(r"(: error:|parameter \S+ not found|Include file .* not found)", result.output)
-    if not result.ok or complaint or not program.is_file():
+    if not result.ok or _COMPLAINT.search(result.output) or not program.is_file():
         raise CompileError(f"Icarus cannot compile the Verilog:\n{result.excerpt()}")
     return program

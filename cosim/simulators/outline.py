@@ -39,7 +39,7 @@ class Outline:
         self._manager.setDisableProximatePaths(True)
         preprocessor, lexer = parsing.PreprocessorOptions(), parsing.LexerOptions()
         preprocessor.predefines = [_MACROS[simulator], *(f"{k}={v}" for k, v in sources.defines.items())]
-        preprocessor.additionalIncludePaths = sources.folders
+        preprocessor.additionalIncludePaths = [Path.cwd(), *sources.folders]
         if not sources.systemverilog:
             preprocessor.languageVersion = lexer.languageVersion = pyslang.LanguageVersion.v1364_2005
         self._options = pyslang.Bag([preprocessor, lexer])
@@ -49,7 +49,7 @@ class Outline:
         self._places: dict[tuple[bool, str], str] = {}
         self._named = self._parse(sources.paths)
         for file in sources.library_files:
-            self._parse([file], library=True)
+            self._parse([file])
         self.extra_tops = list(sources.extra_tops)
         self._used = self._hierarchy()
 
@@ -94,7 +94,7 @@ class Outline:
         lenient = flags.AllowUseBeforeDeclare | flags.RelaxEnumConversions | flags.AllowHierarchicalConst
         options.flags = lenient | flags.AllowTopLevelIfacePorts
         compilation = ast.Compilation(pyslang.Bag([options]))
-        for tree in reversed(self._trees):  # slang takes the last definition, which must not be a library's
+        for tree in self._trees:
             compilation.addSyntaxTree(tree)
         return compilation
 
@@ -109,7 +109,7 @@ class Outline:
         location = self._manager.getFullyExpandedLoc(location)
         return f"{self._manager.getFileName(location)}:{self._manager.getLineNumber(location)}"
 
-    def _parse(self, files: list[Path], *, library: bool = False) -> list[_Unit]:
+    def _parse(self, files: list[Path]) -> list[_Unit]:
         try:
             buffers = [self._manager.readSource(file) for file in files]
         except (OSError, RuntimeError) as error:
@@ -127,11 +127,11 @@ class Outline:
             is_package = item.kind == _Kind.PackageDeclaration
             if is_package or item.kind in (*_DEFINITIONS, _Kind.UdpDeclaration):
                 name = (item if item.kind == _Kind.UdpDeclaration else item.header).name.valueText
-                if name and not library and (is_package, name) in self._places:
+                if name and (is_package, name) in self._places:
                     kind = "package" if is_package else "module"
                     raise defined_twice(f"{kind} {name}", self._places[is_package, name], self._place(start))
-                self._places.setdefault((is_package, name), self._place(start))
-                (self._packages if is_package else self.modules).setdefault(name, unit)
+                self._places[is_package, name] = self._place(start)
+                (self._packages if is_package else self.modules)[name] = unit
         return units
 
     def _module(self, name: str) -> _Unit | None:
@@ -140,7 +140,7 @@ class Outline:
             suffixes = (".v", ".sv", *self._sources.library_suffixes)
             files = (folder / (name + suffix) for folder in self._sources.folders for suffix in suffixes)
             if file := next(filter(os.path.isfile, files), None):
-                self._parse([file], library=True)
+                self._parse([file])
         return self.modules.get(name)
 
     def _hierarchy(self) -> list[_Unit]:

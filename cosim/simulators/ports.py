@@ -10,15 +10,15 @@ from cubeshape.support.errors import InputError, require
 
 from ..mismatch import Mismatch
 from .adapter import ADAPTER, Adapter
-from .conventions import READY, VALID, Ports
+from .conventions import READY as READY
+from .conventions import VALID
+from .conventions import Ports as Ports
 from .elaboration import check_compiles, elaborate
 from .sources import Port, Sources
 from .wiring import Wiring
 
 if TYPE_CHECKING:
     from cubeshape.golden import Design
-
-__all__ = ["ADAPTER", "READY", "Connection", "Ports", "connect"]
 
 _PROBED_FIRST = ("rst", "s_axis_tvalid", "s_axis_tready", "m_axis_tvalid", "m_axis_tready", "m_axis_side")
 # Long enough for the 100 ns of a vendor's global reset, and to flush a pipeline that has no reset.
@@ -31,26 +31,46 @@ class Connection:
 
     The adapter always has the standard beats, both tvalids and treadys, an active-high `rst`, and
     `m_axis_side` for the role's sideband. It has any other sideband only if the module does.
+
+    Attributes:
+        module: The module's name.
+        sources: Its files, under the adapter.
+        ports: The adapter's ports.
+        back_pressure: The module has `m_axis_tready`.
+        has_input_ready: It has `s_axis_tready`, which is otherwise a constant 1.
+        sideband: The role's "tuser" or "tlast", if the module has it.
+        has_reset: It has a reset.
+        reset_clocks: Its shortest reset.
+        startup_clocks: Clocks that are added to the first reset, and not checked.
+        gapless: With a tvalid missing, it can pause only for whole codewords.
+        input_bits: How many bits of each input field reach it.
+        input_delay: How long after the clock's edge its inputs change, in ns.
+        interval: It takes at most one input in this many clocks.
+        zero_idle: Its `m_axis_tdata` must be 0 between beats.
+        msb_align: Its DAC words stand at the top of their fields.
+        spare_bits: The bits of a standard field beside the DAC word; 0 if it is no transmitter.
+        unchecked: Its outputs whose values are compared with nothing.
+        notes: What else its ports leave unchecked.
     """
 
     module: str
     sources: Sources
-    ports: Mapping[str, Port]  # the adapter's
-    back_pressure: bool  # the module has m_axis_tready
-    has_input_ready: bool  # otherwise s_axis_tready is a constant 1
-    sideband: str | None  # the role's tuser or tlast, if the module has it
+    ports: Mapping[str, Port]
+    back_pressure: bool
+    has_input_ready: bool
+    sideband: str | None
     has_reset: bool
     reset_clocks: int
-    startup_clocks: int  # added to the first reset, and not checked
-    gapless: bool  # with a tvalid missing, the module can pause only for whole codewords
-    input_bits: int  # how many bits of each input field reach the module
+    startup_clocks: int
+    gapless: bool
+    input_bits: int
     input_delay: float
     interval: int
     zero_idle: bool
     msb_align: bool
-    spare_bits: int  # in a standard field, beside the DAC word; 0 for the other roles
-    unchecked: tuple[str, ...]  # the outputs whose values are compared with nothing
-    notes: tuple[str, ...]  # what else this module's ports leave unchecked
+    spare_bits: int
+    unchecked: tuple[str, ...]
+    notes: tuple[str, ...]
 
     @property
     def probe(self) -> dict[str, slice]:
@@ -68,7 +88,7 @@ class Connection:
         )
 
     def on_pins(self, mismatch: Mismatch) -> Mismatch:
-        """A mismatch of the adapter's DAC words, told in the module's own."""
+        """`mismatch`, with a remark if it concerns a DAC word that is, or seems, MSB-aligned."""
         expected, actual = mismatch.expected, mismatch.actual
         is_word = self.spare_bits and (mismatch.field or "").endswith(("_i", "_q"))
         if not (is_word and isinstance(expected, int) and isinstance(actual, int)):

@@ -125,7 +125,7 @@ class Sources:
     @property
     def folders(self) -> list[Path]:
         """Where includes and missing modules are sought: the given folders, then those of the files."""
-        given = [path for path in map(Path, (*self.libraries, *self.includes)) if path.is_dir()]
+        given = [path for path in map(Path, (*self.includes, *self.libraries)) if path.is_dir()]
         return list(dict.fromkeys(path.absolute() for path in (*given, *(p.parent for p in self.paths))))
 
     @property

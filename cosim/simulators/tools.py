@@ -8,6 +8,7 @@ import re
 import shutil
 import signal
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -21,6 +22,7 @@ from cubeshape.support.processes import BUILD_TIMEOUT, ToolRun, run
 
 SIMULATORS = ("icarus", "verilator", "ghdl")
 _ENTRIES = 200
+_SPARE_LOCK = threading.Lock()  # threads that build at once must get the same spare cache
 _OLDEST_VERILATOR = (5, 36)
 _NO_MEMORY = re.compile(
     r"std::bad_alloc|\bMemoryError\b|ran out of memory|out of memory allocating|memory exhausted"
@@ -125,12 +127,20 @@ def cached(kind: str, key: Iterable[str | bytes], product: str, build: Callable[
 
     The key must hold the content of every input. Only a finished build enters the cache, so a failed
     or interrupted one leaves nothing that could be run. Other processes wait for a build under way.
+    If the cache cannot be written, the build lasts only as long as this process.
     """
     import fcntl
 
-    home = cache_dir(kind)
-    entry = home / digest_of(key)
-    with entry.with_suffix(".lock").open("w") as lock:
+    name = digest_of(key)
+    try:
+        home = cache_dir(kind)
+        lock = (home / f"{name}.lock").open("w")
+    except (InputError, OSError):
+        with _SPARE_LOCK:
+            home = Path(_spare_cache().name)
+        lock = (home / f"{name}.lock").open("w")
+    entry = home / name
+    with lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not (entry / product).is_file():
             shutil.rmtree(entry, ignore_errors=True)
@@ -142,6 +152,11 @@ def cached(kind: str, key: Iterable[str | bytes], product: str, build: Callable[
             evict(home)
         os.utime(entry)
     return entry / product
+
+
+@functools.cache
+def _spare_cache() -> "tempfile.TemporaryDirectory[str]":
+    return tempfile.TemporaryDirectory(prefix="cubeshape-")
 
 
 def evict(home: Path) -> None:

@@ -18,13 +18,14 @@ def _needs_wrapper(top: str, odd: Sequence[str], file: str, text: str, options: 
     return InputError(
         f"{top} is legal, but the bench can drive only bits and vectors, and not {', '.join(odd)}. "
         f"Save this wrapper as {file} and check its widths and comments. Then add it to --dut, pass "
-        f"--top {file.partition('.')[0]}{options}, and name its ports with --port.\n\n{text}"
+        f"--top {file.partition('.')[0]}{options}, and name any other ports with --port.\n\n{text}"
     )
 
 
 def verilog_wrapper(sources: Sources, ports: Sequence[Any], odd: Sequence[str]) -> InputError:
     """Flatten the interfaces, arrays and structures among slang's `ports`."""
     outer, body, connections = [], [], []
+    taken = {port.name.rpartition("_")[0] for port in ports}
     for port in ports:
         name = escaped(port.name)
         connections.append(f".{name}({name})")
@@ -37,8 +38,9 @@ def verilog_wrapper(sources: Sources, ports: Sequence[Any], odd: Sequence[str]) 
             declaration = _variable(port.type, name)
             members = [(port.direction.name, *leaf) for leaf in _leaves(port.type, name)]
         body.append(declaration)
+        prefix = _prefix(port.name, members, taken)
         for direction, kind, path in members:
-            flat = path.replace("]", "").replace("[", "_").replace(".", "_")
+            flat = prefix + path.removeprefix(port.name).replace("]", "").replace("[", "_").replace(".", "_")
             outer.append(_declared(direction, kind, flat))
             body.append(f"assign {path} = {flat};" if direction == "In" else f"assign {flat} = {path};")
     parameters = ", ".join(f".{name}({literal(value)})" for name, value in sources.parameters.items())
@@ -52,6 +54,16 @@ def verilog_wrapper(sources: Sources, ports: Sequence[Any], odd: Sequence[str]) 
         "endmodule",
     ]
     return _needs_wrapper(sources.top, odd, f"{top}.sv", "\n".join(lines), " --sim verilator")
+
+
+def _prefix(port: str, members: Sequence[tuple[str, Any, str]], taken: set[str]) -> str:
+    """The first stream in each direction gets the standard names, which need no --port."""
+    for direction, _, path in members:
+        standard = "s_axis" if direction == "In" else "m_axis"
+        if path == f"{port}.tdata" and standard not in taken:
+            taken.add(standard)
+            return standard
+    return port
 
 
 def _declared(direction: str, kind: Any, name: str) -> str:
@@ -76,6 +88,8 @@ def _interface(port: Any, siblings: set[str]) -> tuple[str, list[tuple[str, Any,
     else:
         signals = [(_guessed(port.name, s.name), s) for s in body if s.kind.name in ("Variable", "Net")]
         declaration += "  // With no modport, the directions follow the names: check them."
+    if values:
+        declaration += "  // These are the interface's defaults: set them, and the widths above."
     if any(name not in siblings for name in shared):
         declaration += "  // Drive the interface's own ports."
     return declaration, [

@@ -56,7 +56,7 @@ def test_a_mismatch_is_named_with_its_waveform(verify, sim):
     [
         (("reg  lifted_valid;", "wire lifted_valid_; reg lifted_valid = 0;"), None, None),
         (("{m_axis_tvalid, lifted_valid} <= 2'b00", "m_axis_tvalid <= 0"), "zeros", "unknown after reset"),
-        (("if (!aresetn)", "if (!aresetn && advance !== 0)"), "resets", "extra beat|differs"),
+        (("if (!aresetn)", "if (!aresetn && advance !== 0)"), "resets", "not low on the first clock after reset"),
         (("s_axis_tready = advance", "s_axis_tready = 1"), "stalls", "differs|hangs"),
         (("{lifted_valid, s_axis_tvalid}", "2'b00"), "zeros", "hangs for 2000 clocks"),
         (before_end('initial #300 $error("mine");'), ".*", "reported an error:\\s+ERROR: .*mine"),
@@ -66,7 +66,7 @@ def test_a_mismatch_is_named_with_its_waveform(verify, sim):
 def test_control_faults(verify, edit, scenario, message):
     run = verify("--json", edit=edit)
     if scenario is None:  # the control: an edit that changes nothing
-        assert run.status == 0 and run.json["tests"] == 5
+        assert run.status == 0 and run.json["tests"] == 6
         return
     assert run.status == 1
     (found,) = run.json["mismatches"]
@@ -104,9 +104,9 @@ def test_a_missing_or_silent_simulator_is_no_pass(verify, monkeypatch, tmp_path,
     assert run.status == 2 and message in run.err and "PASS" not in run.out
 
 
-def test_a_sink_that_could_deadlock_is_a_note(verify):
+def test_a_sink_that_could_deadlock_fails(verify):
     run = verify(edit=("m_axis_tready || !m_axis_tvalid", "m_axis_tready"))
-    assert run.status == 0 and "tvalid waits for tready" in run.out
+    assert run.status == 1 and "waits for tready" in run.out
 
 
 WRAPPER = """`include "width.vh"
