@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from cubeshape.golden.packing import Beat
 from cubeshape.support.files import MARK
 
+from .gateware.labels import LEGEND
 from .options import Options
 from .plan import CorePlan
 
@@ -39,7 +40,7 @@ def header(name: str, plan: CorePlan) -> Iterator[str]:
         place = "at the top of their fields, with zeros below" if core.zeros_below else "sign-extended"
         yield f"The DAC words have {design.dac_bits} bits, {place}."
     yield ""
-    yield "A signal x_s3 is the value x in pipeline stage 3. `cubeshape trace` prints those with a Q format."
+    yield from LEGEND
 
 
 def generate_command(options: Options) -> str:
