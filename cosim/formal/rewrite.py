@@ -20,7 +20,12 @@ def prepared(module: FlatModule) -> FlatModule:
             builder.add_division_by_zero(cell)
         else:
             builder.cells[name] = _with_enable(module, cell) if cell["type"] == "$dff" else cell
-    return FlatModule({**module.module, "cells": builder.cells})
+    for cell in list(builder.cells.values()):
+        cell["connections"] = {pin: builder.without_z(bits) for pin, bits in cell["connections"].items()}
+    ports = {name: {**port, "bits": builder.without_z(port["bits"])} for name, port in module.ports.items()}
+    nets = {name: net for name, net in module.module["netnames"].items() if "z" not in net["bits"]}
+    nets |= {name: {**module.module["netnames"][name], "bits": port["bits"]} for name, port in ports.items()}
+    return FlatModule({**module.module, "ports": ports, "netnames": nets, "cells": builder.cells})
 
 
 def _with_enable(module: FlatModule, register: Cell) -> Cell:
@@ -58,6 +63,10 @@ class _Builder:
     def __init__(self, new_bits: Iterator[int]) -> None:
         self.cells: dict[str, Cell] = {}
         self._new_bits = new_bits
+
+    def without_z(self, bits: list[Bit]) -> list[Bit]:
+        """These bits, with a free one in place of each z."""
+        return [self._add("$anyseq", {"WIDTH": 1}, 1)[0] if bit == "z" else bit for bit in bits]
 
     def add_read_past_the_end(self, select: Cell) -> None:
         """The same shift of a table of ones tells which bits of the result came from inside the table."""

@@ -45,7 +45,7 @@ def refuse_redefinition(texts: Mapping[Path, str]) -> None:
 def ambiguity(text: str) -> str | None:
     """A place in this Verilog that another tool may read otherwise than Yosys does, if there is one."""
     for line, what in _ambiguities(text):
-        return f"line {line} has {what}, which other tools may read otherwise than the prover; remove it"
+        return f"line {line} has {what}, which other tools may read otherwise than the prover; rewrite it"
     return None
 
 
@@ -62,6 +62,7 @@ def _ambiguities(text: str) -> Iterator[tuple[int, str]]:
         if depth and token.lastgroup == "code":
             yield _line(code, token.start()), "code under `ifdef or `ifndef"
     yield from _timing(code)
+    yield from _wide_indexes(code)
 
 
 def _timing(code: str) -> list[tuple[int, str]]:
@@ -100,6 +101,28 @@ def _timing(code: str) -> list[tuple[int, str]]:
             SyntaxKind.AlwaysFFBlock: block,
         }
     )
+    return found
+
+
+def _wide_indexes(code: str) -> list[tuple[int, str]]:
+    """Yosys drops the index bits that an array does not need, so a read far past its end wraps round."""
+    from pyslang.ast import Compilation, ExpressionKind
+    from pyslang.syntax import SyntaxTree
+
+    tree, compilation, found = SyntaxTree.fromText(code), Compilation(), []
+    compilation.addSyntaxTree(tree)
+    unrolled = set(re.findall(r"\bfor\s*\(\s*(?:\w+\s+)?(\w+)\s*=", code))
+
+    def select(node: Any) -> None:
+        array, index = node.value.type.canonicalType, node.selector
+        if not array.isUnpackedArray or index.constant is not None:
+            return
+        names = set(re.findall(r"(?<![\w'])[A-Za-z_][\w$]*", str(index.syntax)))
+        if index.type.bitWidth > max(array.fixedRange.upper, 1).bit_length() and not names <= unrolled:
+            line = tree.sourceManager.getLineNumber(node.sourceRange.start)
+            found.append((line, "an index that is wider than its array needs"))
+
+    compilation.getRoot().visit(lookup_table={ExpressionKind.ElementSelect: select})
     return found
 
 

@@ -1,56 +1,76 @@
 """Each property is proved on the generated Verilog, and fails once a bug against it is planted."""
 
-import re
+from pathlib import Path
 
 import numpy as np
 import pytest
+from planting import PATIENT, one, plant
 
-from cubeshape.cosim.formal import prove
+from cubeshape.cosim.formal import Report, Result, prove, sby
 from cubeshape.golden import Design, InputError
 from cubeshape.rtl import Options
-from cubeshape.rtl.bundle import write_bundle
+from cubeshape.rtl.bundle import load_bundle, write_bundle
 
-PATIENT = 600  # seconds: no outcome below depends on the machine's load
 full = pytest.mark.full
-
-
-@pytest.fixture
-def bundle(designs, tmp_path):
-    return write_bundle(designs("golden", 16), tmp_path / "ip", rtl_only=True)
-
-
-def plant(bundle, role, pattern, replacement, count=1):
-    path = bundle.modules[role].path
-    text, found = re.subn(pattern, replacement, path.read_text(), count=count)
-    assert found, f"the generated Verilog no longer has {pattern}"
-    path.write_text(text)
-
-
-def one(bundle, role, name, time_limit=PATIENT):
-    roles = ["shaper", "unshaper"] if name == "inverse" else [role]
-    waves = bundle.folder.parent / "waves"
-    (result,) = prove(bundle, roles=roles, properties=[name], time_limit=time_limit, waves=waves).results
-    return result
+SIDEBANDS = Options(reset_active_low=True, input_tlast=True, tuser_bits=3, msb_align=True, zero_idle=True)
+PACED = Options(handshake="valid", interval=3, input_tlast=True, tuser_bits=1)
 
 
 @pytest.mark.parametrize(
     ("code", "qam", "method", "region", "options"),
     [
-        ("golden", 16, "plus", "square", Options(pipeline="shallow")),
+        ("golden", 16, "plus", "square", SIDEBANDS),
+        pytest.param("golden", 16, "plus", "square", Options(pipeline="shallow"), marks=full),
+        pytest.param("perfect3", 64, "plus", "square", PACED, marks=full),
         pytest.param("perfect3", 4, "hnf", "square", Options(handshake="valid", name="b"), marks=full),
         ("perfect4", 64, "plus", "square", Options()),
         pytest.param("perfect4", 64, "hnf", "square", Options(dsp=True), marks=full),
         pytest.param("perfect4", 64, "plus", "round", Options(pipeline="shallow"), marks=full),
         pytest.param("perfect5", 64, "hnf", "square", Options(), marks=full),
         pytest.param("golden", 4, "none", "square", Options(), marks=full),
-        pytest.param("dft4", 16, "plus", "square", Options(), marks=full),
+        pytest.param("dft4", 16, "plus", "square", Options(input_tlast=True), marks=full),
     ],
 )
 def test_generated_cores_are_proved(designs, tmp_path, code, qam, method, region, options):
     bundle = write_bundle(designs(code, qam, method, region), tmp_path, options, rtl_only=True)
     report = prove(bundle, time_limit=PATIENT)
     assert [result.status for result in report.results] == ["proved"] * 10, report
-    assert report.proved and not report.failed
+    assert report and report.proved and not report.failed and not report.warnings
+
+
+@full
+@pytest.mark.parametrize("options", [SIDEBANDS, Options(handshake="valid", interval=2, zero_idle=True)])
+def test_a_4x4_transmitter_with_options_is_proved(designs, tmp_path, options):
+    assert prove(write_bundle(designs(), tmp_path, options, rtl_only=True), roles=["tx"], time_limit=PATIENT)
+
+
+def test_a_released_bundle_is_proved_with_a_warning_about_tready():
+    bundle = load_bundle(Path(__file__).parents[2] / "released" / "bundle")
+    report = prove(bundle, roles=["tx"], time_limit=PATIENT)
+    (warning,) = report.warnings
+    assert report.proved and "s_axis_tready can be high during a reset" in warning
+
+
+@full
+def test_tready_in_reset_is_a_warning_in_an_edited_core_too(bundle):
+    plant(bundle, "shaper", r"(s_axis_tready = clock_enable) & ~rst", r"\1")
+    report = prove(bundle, roles=["shaper"], time_limit=PATIENT)
+    assert report.proved and len(report.warnings) == 1
+
+
+@full
+def test_a_design_file_is_proved_by_z3_where_there_is_no_yices(cli, designs, monkeypatch):
+    monkeypatch.delitem(sby._SOLVERS, "yices-smt2")
+    designs("golden", 16).save("design.json")
+    run = cli("prove", "design.json", "--strict", "--time-limit", PATIENT)
+    assert run.status == 0 and "10 proved" in run.out and "not compared with the golden model" in run.out
+
+
+@pytest.mark.parametrize("status", ["failed", "unknown", "bounded"])
+def test_only_a_proof_is_true(status):
+    proved, other = Result("m", "beats", "proved", ""), Result("m", "data", status, "")
+    assert proved and Report((proved,))
+    assert not other and not Report((proved, other)) and not Report(())
 
 
 @full
@@ -64,21 +84,24 @@ def test_a_large_core_with_copies_of_its_enable_is_proved(designs, tmp_path):
 BUGS = [
     pytest.param("shaper", "handshake", r"m_axis_tvalid <= [^;]*;", "m_axis_tvalid <= waiting;",
                  "falls before its beat is taken", id="withdrawn"),
-    pytest.param("shaper", "beats", r"advance <= [^;]*;", "advance <= 1'd1;",
+    pytest.param("shaper", "beats", r"clock_enable <= [^;]*;", "clock_enable <= 1'd1;",
                  "a beat is lost", id="lost in a stall"),
-    pytest.param("shaper", "data", r"advance \? result : skid_data", "result",
+    pytest.param("shaper", "data", r"clock_enable \? result : skid_data", "result",
                  "two different answers", id="skid register bypassed"),
     pytest.param("unshaper", "handshake", r"if \([^;]*\) out_data <=", "if (waiting) out_data <=",
                  "changes while it waits", id="changed", marks=full),
     pytest.param("shaper", "handshake", r"(?m)^ +m_axis_tvalid <= 1'd0;", "",
-                 "just after a reset", id="valid not reset", marks=full),
+                 "a reset", id="valid not reset", marks=full),
+    pytest.param("shaper", "handshake", r"m_axis_tvalid <= ([^;]*);",
+                 r"m_axis_tvalid <= (\1) & (m_axis_tready | m_axis_tvalid);",
+                 "stays low while m_axis_tready is low", id="valid waits for ready", marks=full),
     pytest.param("shaper", "beats", r"m_axis_tvalid <= [^;]*;", "m_axis_tvalid <= waiting | m_axis_tvalid;",
                  "no input accounts for", id="repeated"),
     pytest.param("shaper", "beats", r"s_axis_tready = [^;]*;", "s_axis_tready = 1'd0;",
                  "s_axis_tready is low", id="never ready", marks=full),
     pytest.param("tx", "beats", r"m_axis_tlast = ", "m_axis_tlast = ~",
                  "m_axis_tlast", id="tlast", marks=full),
-    pytest.param("tx", "data", r"if \(gather_move1\) gather_data1", "if (advance) gather_data1",
+    pytest.param("tx", "data", r"if \(buffer_move1\) buffer_data1", "if (clock_enable) buffer_data1",
                  "two different answers", id="layer overwritten", marks=full),
 ]
 # fmt: on
@@ -93,9 +116,46 @@ def test_a_planted_stream_bug_fails_with_a_trace(bundle, role, name, pattern, re
     assert "m_axis_tvalid" in result.trace.read_text()
 
 
+# fmt: off
+OPTION_BUGS = [
+    (SIDEBANDS, "tx", "beats", r"short_codeword <= ends_short", "short_codeword <= 0", "short_codeword"),
+    (SIDEBANDS, "tx", "data", r"sideband_s1 <= buffer_sideband1", "sideband_s1 <= buffer_sideband0", "tuser"),
+    (SIDEBANDS, "shaper", "data", r"m_axis_tlast = ", "m_axis_tlast = ~", "another tuser or tlast"),
+    (SIDEBANDS, "shaper", "handshake", r"if \(out_free\)", "if (out_free & waiting)", "not 0"),
+    (PACED, "tx", "beats", r"pacer_valid \? 2'd2", "pacer_valid ? 2'd1", "before the interval is over"),
+]
+# fmt: on
+
+
+@full
+@pytest.mark.parametrize(("options", "role", "name", "pattern", "replacement", "message"), OPTION_BUGS)
+def test_a_bug_in_an_option_fails(designs, tmp_path, options, role, name, pattern, replacement, message):
+    bundle = write_bundle(designs("golden", 16), tmp_path / "ip", options, rtl_only=True)
+    plant(bundle, role, pattern, replacement)
+    result = one(bundle, role, name)
+    assert result.status == "failed" and message in result.detail
+
+
+@full
+def test_a_bug_in_the_unshaper_is_found_behind_the_options_ports(designs, tmp_path):
+    bundle = write_bundle(designs("golden", 16), tmp_path / "ip", SIDEBANDS, rtl_only=True)
+    plant(bundle, "unshaper", r"m_axis_tuser = ", "m_axis_tuser = 4'd1 | ")
+    assert "flags a shaper's output as invalid" in one(bundle, "unshaper", "inverse").detail
+
+
+def test_tvalid_in_reset_fails_even_where_no_trace_can_be_kept(bundle, monkeypatch):
+    plant(bundle, "shaper", r"\bm_axis_tvalid\b", "offered", count=0)
+    plant(bundle, "shaper", r"output reg offered", "output wire m_axis_tvalid")
+    plant(bundle, "shaper", r"(?m)^\);", "); reg offered; assign m_axis_tvalid = offered | rst;")
+    monkeypatch.setenv("CUBESHAPE_CACHE_DIR", str(bundle.folder / "bundle.json"))
+    (result,) = prove(bundle, roles=["shaper"], properties=["handshake"], time_limit=PATIENT).results
+    assert (result.status, result.trace) == ("failed", None)
+    assert result.detail.startswith("m_axis_tvalid is high during a reset; the trace was not kept")
+
+
 def test_the_arithmetic_is_left_out_only_where_it_stalls_with_the_rest(designs, tmp_path):
     bundle = write_bundle(designs("golden", 64), tmp_path / "ip", rtl_only=True)
-    plant(bundle, "shaper", r"if \(advance\w*\) begin(\s+\w+_s1 <=)", r"begin\1")
+    plant(bundle, "shaper", r"if \(clock_enable\w*\) begin((?:\s+//.*)*\s+\w+_s1 <=)", r"begin\1")
     assert one(bundle, "shaper", "data").status == "failed"
 
 
@@ -111,7 +171,7 @@ def test_a_combinational_ready_path_fails(bundle):
 )
 def test_one_wrong_layer_breaks_the_inverse_and_is_named(designs, tmp_path, qam, layer):
     bundle = write_bundle(designs("golden", qam), tmp_path / "ip", rtl_only=True)
-    plant(bundle, "shaper", r"= gather_data0\[", f"= (gather_data0 == {layer}) ^ gather_data0[")
+    plant(bundle, "shaper", r"= buffer_data0\[", f"= (buffer_data0 == {layer}) ^ buffer_data0[")
     result = one(bundle, "unshaper", "inverse")
     assert result.status == "failed"
     assert result.detail.endswith(f"the shaper's input, for the layer {[layer % qam, layer // qam]}")
