@@ -1,9 +1,20 @@
 """`cubeshape regress`: run a matrix of designs, simulators and seeds."""
 
 import argparse
+from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cubeshape.support.errors import ToolError
+from cubeshape.support.memory import OUT_OF_MEMORY
 
 from .common import Outcome, add_force, progress_bar, table, whole_number
+
+if TYPE_CHECKING:
+    from cubeshape.cosim.regression.reports import JobReport
+
+_JOBS_NAMED = 3  # beside a remark that many jobs share
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,9 +58,16 @@ def run(args: argparse.Namespace) -> Outcome:
     counts = tally(entries)
     passed = counts["passed"] == len(entries)
     junit, html = args.output / JUNIT, args.output / HTML
+    unpassed = [entry for entry in entries if not entry]
+    if unpassed and all(entry.message.startswith(OUT_OF_MEMORY) for entry in unpassed):
+        cause = unpassed[0].message.partition("\n")[0]
+        raise ToolError(
+            f"{cause}. No job failed, but {len(unpassed)} of {len(entries)} have no verdict: see {html}"
+        )
     lines = [
         table(("job", "result", "seconds"), [(e.name, e.status, f"{e.seconds:.1f}") for e in entries]),
-        *(f"\n{entry.name}: {entry.details}" for entry in entries if entry.status != "passed"),
+        *_remarks(entries),
+        *(f"\n{entry.name}: {entry.details}" for entry in unpassed),
         f"\n{counts['passed']} passed, {counts['failed']} failed, {counts['error']} without a verdict",
         f"Wrote {junit} and {html}",
         "PASS" if passed else "FAIL",
@@ -62,3 +80,14 @@ def run(args: argparse.Namespace) -> Outcome:
         "html": html,
     }
     return Outcome(data, "\n".join(lines), passed)
+
+
+def _remarks(entries: list["JobReport"]) -> Iterator[str]:
+    """Each warning and note once, with the jobs that have it."""
+    jobs = defaultdict(list)
+    for entry in entries:
+        for remark in entry.remarks:
+            jobs[remark].append(entry.name)
+    for remark, names in jobs.items():
+        more = f", and {len(names) - _JOBS_NAMED} more" if len(names) > _JOBS_NAMED else ""
+        yield f"{remark}\n  in {', '.join(names[:_JOBS_NAMED])}{more}"

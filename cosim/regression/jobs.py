@@ -23,6 +23,7 @@ class OwnModule:
     sources: Sources
     ports: Ports
     latency: int | None
+    workdir: Path  # where the simulator runs, and so where $readmemh looks
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,15 +38,30 @@ class Job:
     options: dict[str, Any]  # keywords of rtl.Options
     settings: Settings
     timeout: float
+    cost: float = field(default=0, compare=False)  # a guess at its time, only to start long jobs first
 
 
 @dataclass(frozen=True)
-class Result:
-    """`status` is passed, failed (a check) or error (no verdict: a crash, a time-out, bad input)."""
+class TaskResult:
+    """What a worker sends back for a `Job` or a `Search`. It is true only for a pass.
+
+    Attributes:
+        status: "passed", "failed" (a check) or "error" (no verdict: a crash, a time-out, bad input).
+        report: What `cubeshape verify --json` prints, if the job came that far.
+        waves: Compressed VCD files, by name.
+        design: What a `Search` found, as the text of a design file.
+        notes: What was assumed, and what was not checked.
+        warnings: What breaks no rule, but is likely to do harm.
+    """
 
     status: str
     message: str = ""
     seconds: float = 0.0
     report: dict[str, Any] | None = None
-    waves: dict[str, bytes] = field(default_factory=dict)  # compressed VCD files by name
-    design: str | None = None  # what a Search found
+    waves: dict[str, bytes] = field(default_factory=dict)
+    design: str | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __bool__(self) -> bool:
+        return self.status == "passed"

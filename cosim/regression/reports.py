@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
@@ -14,11 +15,17 @@ from ..coverage import GROUPS, Bins
 
 # What XML 1.0 cannot hold. A simulator's output may contain any of it.
 _ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_MOST_BINS_LISTED = 100
 
 
 @dataclass(frozen=True)
-class Entry:
-    """A finished job. `report` is what `cubeshape verify --json` prints, if the job came that far."""
+class JobReport:
+    """A finished job. It is true only if the job passed.
+
+    Attributes:
+        replay: The command that runs this job alone.
+        waveforms: The VCD files of its failures. The other fields are those of `TaskResult`.
+    """
 
     name: str
     status: str
@@ -27,6 +34,16 @@ class Entry:
     replay: str
     waveforms: list[Path]
     report: dict[str, Any] | None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __bool__(self) -> bool:
+        return self.status == "passed"
+
+    @property
+    def remarks(self) -> list[str]:
+        """What must be read beside the verdict, even beside a pass."""
+        return [*(f"warning: {text}" for text in self.warnings), *(f"note: {text}" for text in self.notes)]
 
     @property
     def details(self) -> str:
@@ -38,18 +55,18 @@ class Entry:
         return self.report["modules"] if self.report else []
 
 
-def tally(entries: list[Entry]) -> dict[str, int]:
+def tally(entries: list[JobReport]) -> dict[str, int]:
     counts = Counter(entry.status for entry in entries)
     return {status: counts[status] for status in ("passed", "failed", "error")}
 
 
-def merged_coverage(entries: list[Entry]) -> dict[tuple[str, str, str], dict[str, Bins]]:
-    """For each (design, digest, role), the bins that any of its jobs reached."""
+def merged_coverage(entries: list[JobReport]) -> dict[tuple[str, str, str], dict[str, Bins]]:
+    """For each (design, digest, module), the bins that any of its passing jobs reached."""
     merged: dict[tuple[str, str, str], dict[str, Bins]] = {}
-    for entry in entries:
+    for entry in filter(None, entries):
         for module in entry.modules:
             assert entry.report is not None
-            groups = merged.setdefault((entry.report["design"], entry.report["digest"], module["role"]), {})
+            groups = merged.setdefault((entry.report["design"], entry.report["digest"], module["module"]), {})
             for kind, counts in module["coverage"].items():
                 new = Bins(counts["total"], tuple(counts["missed"]))
                 old = groups.get(kind, new)
@@ -60,7 +77,7 @@ def merged_coverage(entries: list[Entry]) -> dict[tuple[str, str, str], dict[str
     return merged
 
 
-def junit_report(entries: list[Entry]) -> str:
+def junit_report(entries: list[JobReport]) -> str:
     counts = tally(entries)
     totals = {
         "tests": str(len(entries)),
@@ -77,17 +94,26 @@ def junit_report(entries: list[Entry]) -> str:
         if entry.status != "passed":
             tag = "failure" if entry.status == "failed" else "error"
             ElementTree.SubElement(case, tag, message=entry.message.partition("\n")[0]).text = entry.details
-        ElementTree.SubElement(case, "system-out").text = "\n".join(
-            f"{module['module']}: {module['beats']} beats; "
-            + ", ".join(f"{kind} {bins['hit']}/{bins['total']}" for kind, bins in module["coverage"].items())
-            for module in entry.modules
-        )
+        ElementTree.SubElement(case, "system-out").text = "\n".join([*entry.remarks, *_coverage_lines(entry)])
     ElementTree.indent(root)
     body = _ILLEGAL.sub("\ufffd", ElementTree.tostring(root, encoding="unicode"))
     return f'<?xml version="1.0" encoding="utf-8"?>\n<!-- {MARK} -->\n{body}\n'
 
 
-def html_report(entries: list[Entry], folder: Path) -> str:
+def _coverage_lines(entry: JobReport) -> Iterator[str]:
+    for module in entry.modules:
+        groups = module["coverage"].items()
+        counts = ", ".join(f"{kind} {bins['hit']}/{bins['total']}" for kind, bins in groups)
+        yield f"{module['module']}: {module['beats']} beats; {counts}"
+        yield from (f"  {kind} missed: {_listing(bins['missed'])}" for kind, bins in groups if bins["missed"])
+
+
+def _listing(missed: Sequence[str]) -> str:
+    more = len(missed) - _MOST_BINS_LISTED
+    return "; ".join(missed[:_MOST_BINS_LISTED]) + (f"; and {more} more" if more > 0 else "")
+
+
+def html_report(entries: list[JobReport], folder: Path) -> str:
     """One page that needs no other file. Waveforms are linked relative to `folder`."""
     import jinja2
 
@@ -100,5 +126,6 @@ def html_report(entries: list[Entry], folder: Path) -> str:
         groups=GROUPS,
         coverage=merged_coverage(entries),
         folder=folder,
+        listing=_listing,
     )
     return _ILLEGAL.sub("\ufffd", page) + "\n"

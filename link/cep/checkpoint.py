@@ -29,8 +29,9 @@ class Checkpoint(dict[str, Counts]):
             raise InputError(f"{path} {cause}; remove it, or choose another name")
         for line in lines:
             body, _, checksum = line.rpartition(" ")
-            if checksum == _checksum(body) and body:
-                key, *counts = body.split()
+            key, *counts = body.split(" ")
+            is_whole = len(counts) == len(Counts._fields) and all(map(str.isdecimal, counts))
+            if checksum == _checksum(body) and is_whole:
                 self[key] = Counts(*map(int, counts))
         self.loaded = set(self)
         self._start = "\n".join([_HEADER, *(_line(key, counts) for key, counts in self.items()), ""])

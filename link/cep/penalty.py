@@ -9,7 +9,7 @@ from cubeshape.support.errors import InputError
 from ..channel import SNR_RANGE_DB
 from ..decoder.api import check_practical
 from .results import CONFIDENCE, TARGET, Curve, Penalty, Point, Rate, interpolate
-from .schedule import Schedule
+from .schedule import TrialScheduler
 from .trials import Link, total
 
 _MAX_STEPS = 40
@@ -23,11 +23,13 @@ def curve_of(name: str, link: Link, points: list[Point]) -> Curve:
     return Curve(name, design.title, design.digest, receiver.decoder, receiver.antennas, ordered)
 
 
-class Comparison:
+class PenaltyFinder:
     """Collects the penalties, the baselines that they needed, and why any is missing."""
 
-    def __init__(self, schedule: Schedule, measured: dict[str, list[Point]], *, force_ml: bool) -> None:
-        self._schedule, self._measured, self._force_ml = schedule, measured, force_ml
+    def __init__(
+        self, trial_scheduler: TrialScheduler, measured: dict[str, list[Point]], *, force_ml: bool
+    ) -> None:
+        self._trial_scheduler, self._measured, self._force_ml = trial_scheduler, measured, force_ml
         self.baselines: dict[str, Curve] = {}
         self.penalties: list[Penalty] = []
         self.notes: list[str] = []
@@ -68,7 +70,7 @@ class Comparison:
         while len(path) < _MAX_STEPS and SNR_RANGE_DB[0] <= snr_db <= SNR_RANGE_DB[1]:
             if all(point.snr_db != snr_db for point in points):
                 stage = f"unshaped, {link.receiver.decoder}, {snr_db:g} dB"
-                points += self._schedule.measure(stage, [link], [snr_db])[link.key]
+                points += self._trial_scheduler.measure(stage, [link], [snr_db])[link.key]
                 added = [*self.baselines[link.key].points] if link.key in self.baselines else []
                 self.baselines[link.key] = curve_of(name, link, [*added, points[-1]])
             path.append(next(point for point in points if point.snr_db == snr_db))

@@ -36,7 +36,22 @@ def burst_interval(errors: int, squares: int, items: int, burst: int) -> tuple[f
 
 @dataclass(frozen=True)
 class Point:
-    """A codeword is in error when any bit that the unshaper delivers is wrong."""
+    """The errors of one design at one SNR. Intervals are at 95% confidence.
+
+    Attributes:
+        snr_db: The SNR, in dB.
+        trials: The codewords that were sent.
+        errors: Those of them in which any bit that the unshaper delivers is wrong.
+        cep: The codeword error probability, errors / trials.
+        cep_interval: Its lower and upper limit.
+        bits: The payload bits that were sent.
+        bit_errors: Those of them that were wrong.
+        ber: The bit error rate.
+        ber_interval: Its lower and upper limit, which allow for errors that come in bursts.
+        stopped: The searches that reached `max_nodes` before they had proved their answer the best.
+        nodes_per_word: The mean size of a search.
+        max_nodes: The most nodes that one search was allowed.
+    """
 
     snr_db: float
     trials: int
@@ -53,6 +68,7 @@ class Point:
     _blocks: tuple[Counts, ...] = field(repr=False)
 
     def to_json(self) -> dict[str, Any]:
+        """The fields, by name."""
         return {name: value for name, value in vars(self).items() if name != "_blocks"}
 
 
@@ -84,20 +100,41 @@ def interpolate(snrs: tuple[float, float], rates: tuple[float, float], target: f
 
 @dataclass(frozen=True)
 class Curve:
+    """The error rates of one design over a range of SNRs.
+
+    Attributes:
+        name: What the results call the design.
+        title: The design's own title.
+        digest: The design's digest.
+        decoder: The decoder that was used.
+        receivers: The number of receive antennas.
+        points: One for each SNR, from the lowest up.
+    """
+
     name: str
     title: str
     digest: str
     decoder: str
     receivers: int
-    points: tuple[Point, ...]  # by rising SNR
+    points: tuple[Point, ...]
 
     def bracket(self, target: float = TARGET, rate: Rate = "cep") -> tuple[Point, Point] | None:
-        """The last two neighbours on either side of `target`."""
+        """The last two neighbouring points that lie on either side of an error rate, or None.
+
+        Args:
+            target: The error rate.
+            rate: "cep" for codewords, or "ber" for bits.
+        """
         pairs = [(a, b) for a, b in pairwise(self.points) if getattr(a, rate) >= target > getattr(b, rate)]
         return pairs[-1] if pairs else None
 
     def crossing(self, target: float = TARGET, rate: Rate = "cep") -> float | None:
-        """The SNR in dB at that error rate. None unless points with errors lie on both sides of it."""
+        """The SNR in dB at an error rate. None unless points with errors lie on both sides of it.
+
+        Args:
+            target: The error rate.
+            rate: "cep" for codewords, or "ber" for bits.
+        """
         pair = self.bracket(target, rate)
         if pair is None or pair[1].errors == 0:
             return None
@@ -105,6 +142,7 @@ class Curve:
         return interpolate((a.snr_db, b.snr_db), (getattr(a, rate), getattr(b, rate)), target)
 
     def rows(self) -> list[dict[str, Any]]:
+        """One flat record for each point, as for a CSV file."""
         head = {
             "design": self.name,
             "title": self.title,
@@ -116,7 +154,20 @@ class Curve:
 
 @dataclass(frozen=True)
 class Penalty:
-    """The extra SNR that a shaped design needs, against the unshaped code, for an error rate of 1e-2."""
+    """The extra SNR that a shaped design needs, against the unshaped code, for an error rate of 1e-2.
+
+    Attributes:
+        design: The shaped design's name.
+        rate: "cep" for codewords, or "ber" for bits.
+        decoder: The shaped design's decoder.
+        baseline_decoder: The unshaped code's decoder.
+        snr_db: The SNR that the shaped design needs.
+        baseline_snr_db: The SNR that the unshaped code needs.
+        penalty_db: Their difference.
+        interval_db: Its limits at 95% confidence. None if there are too few blocks or errors to tell.
+        stopped: The searches that were stopped early, in the four points that the penalty rests on.
+        errors: The codeword errors in those points.
+    """
 
     design: str
     rate: Rate
@@ -125,22 +176,35 @@ class Penalty:
     snr_db: float
     baseline_snr_db: float
     penalty_db: float
-    interval_db: tuple[float, float] | None  # None when there are too few blocks or errors to tell
-    stopped: int  # searches, in the four points that it rests on
+    interval_db: tuple[float, float] | None
+    stopped: int
     errors: int
 
 
 @dataclass(frozen=True)
 class ErrorRates:
+    """All that `error_rates` measured.
+
+    Attributes:
+        channel: "rayleigh" or "awgn".
+        seed: The seed of the run.
+        curves: One for each design, in order.
+        baselines: The unshaped codes that were measured besides, for the penalties.
+        penalties: Those of each shaped design whose curve crosses 1e-2.
+        notes: Why a penalty is missing, and where stopped searches may have added errors.
+        resumed: The trials that were taken from a checkpoint.
+    """
+
     channel: str
     seed: int
-    curves: tuple[Curve, ...]  # one for each design, in order
-    baselines: tuple[Curve, ...]  # the unshaped codes that the penalties needed besides
+    curves: tuple[Curve, ...]
+    baselines: tuple[Curve, ...]
     penalties: tuple[Penalty, ...]
     notes: tuple[str, ...]
-    resumed: int  # trials taken from a checkpoint
+    resumed: int
 
     def to_json(self) -> dict[str, Any]:
+        """What `cubeshape cep --json` prints."""
         designs = [
             {"design": c.name, "title": c.title, "digest": c.digest, "snr_db_at_target": c.crossing()}
             for c in self.curves

@@ -45,7 +45,7 @@ class _Race:
 
 
 @dataclass
-class Schedule:
+class TrialScheduler:
     workers: Workers
     store: Checkpoint
     trials: int

@@ -13,9 +13,9 @@ from cubeshape.support.workers import Workers
 from ..channel import check_snr, receiver_count
 from ..decoder.api import check_decoder, check_practical, node_budget, prepare
 from .checkpoint import Checkpoint
-from .penalty import Comparison, curve_of
+from .penalty import PenaltyFinder, curve_of
 from .results import Curve, ErrorRates
-from .schedule import Schedule
+from .schedule import TrialScheduler
 from .trials import Link, Receiver
 
 if TYPE_CHECKING:
@@ -46,9 +46,24 @@ def error_rates(
 ) -> ErrorRates:
     """Send each design's DAC words through the same channels and noise, and count the errors.
 
-    An SNR ends after `trials` codewords, or after the block in which every design of one size has
-    `errors` errors. `channel` defaults to awgn if all designs are OFDM, else rayleigh. The same call
-    resumes an interrupted one; a `checkpoint` file is kept afterwards too, for a larger run to build on.
+    The same call resumes an interrupted one.
+
+    Args:
+        designs: The designs to compare.
+        snrs_db: The signal-to-noise ratios, in dB.
+        names: What the results call the designs; by default, their titles.
+        decoder: The receiver's decoder, as for `cubeshape cep --decoder`.
+        channel: "rayleigh" or "awgn". By default awgn if all the designs are OFDM, else rayleigh.
+        receivers: The number of receive antennas; by default, as many as transmit.
+        trials: The most codewords to send at each SNR.
+        errors: End an SNR early, after the block in which every design of one size has this many errors.
+        max_nodes: Stop the search for one codeword after this many nodes, and take its best answer.
+        penalty: Also measure the unshaped codes, to give each design's SNR penalty.
+        seed: Of the symbols, the channels and the noise.
+        workers: The number of local processes; by default, one a core.
+        scheduler: The address of a Dask scheduler, in place of `workers`.
+        checkpoint: A file for the counts. It is kept afterwards too, for a larger run to build on.
+        progress: Called as blocks of codewords finish.
     """
     snrs = sorted({round(float(snr), 9) + 0.0 for snr in snrs_db})
     names = [design.title for design in designs] if names is None else names
@@ -71,21 +86,21 @@ def error_rates(
     with Workers(workers, scheduler=scheduler) as pool, Checkpoint(path) as store:
         for design in designs if scheduler is None else ():
             prepare(design, decoder, progress, fading=channel == "rayleigh")
-        schedule = Schedule(pool, store, int(trials), errors, progress)
-        points = schedule.measure("error rates", links, snrs)
+        trial_scheduler = TrialScheduler(pool, store, int(trials), errors, progress)
+        points = trial_scheduler.measure("error rates", links, snrs)
         curves = [curve_of(name, link, points[link.key]) for name, link in zip(names, links, strict=True)]
-        comparison = Comparison(schedule, points, force_ml=max_nodes is not None or channel == "awgn")
+        finder = PenaltyFinder(trial_scheduler, points, force_ml=max_nodes is not None or channel == "awgn")
         for link, curve in zip(links, curves, strict=True):
             if penalty and link.design.method != "none" and len(snrs) > 1:
-                comparison.add(link, curve)
+                finder.add(link, curve)
     if checkpoint is None:
         path.unlink(missing_ok=True)
 
-    baselines = tuple(comparison.baselines.values())
-    notes = [*_stopped_notes([*curves, *baselines]), *comparison.notes]
+    baselines = tuple(finder.baselines.values())
+    notes = [*_stopped_notes([*curves, *baselines]), *finder.notes]
     return ErrorRates(
         *(channel, int(seed), tuple(curves), baselines),
-        *(tuple(comparison.penalties), tuple(dict.fromkeys(notes)), schedule.resumed),
+        *(tuple(finder.penalties), tuple(dict.fromkeys(notes)), trial_scheduler.resumed),
     )
 
 

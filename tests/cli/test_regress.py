@@ -1,12 +1,17 @@
+import re
 import shlex
 import shutil
+import tempfile
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
+from cubeshape.cosim.regression import session
 from cubeshape.cosim.regression.config import read_jobs
+from cubeshape.cosim.regression.jobs import TaskResult
 from cubeshape.cosim.regression.session import Session
+from cubeshape.rtl.bundle import write_bundle
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SHAPER = (EXAMPLES / "golden_shaper.v").read_text()
@@ -81,6 +86,65 @@ def test_a_crash_or_a_hang_costs_only_its_own_job(cli, matrix, monkeypatch, acti
     run = cli("regress", matrix("wrong", more=f"timeout = {timeout}\n" + OWN.format("good")), "--workers", 1)
     assert run.status == 1 and message in run.out
     assert verdicts("results/regress") == {"wrong": "error", "good": "ok"}
+
+
+WRAPPER = """module {name} (input clk, rst, input [7:0] s_axis_tdata, input s_axis_tvalid, output s_axis_tready,
+    output [31:0] m_axis_tdata, output m_axis_tvalid, input m_axis_tready, output spare);
+  reg [7:0] map [0:255];
+  initial $readmemh("{file}", map);
+  wire valid;
+  assign m_axis_tvalid = valid{gate}, spare = 0;
+  cubeshape_shaper core (.*, .s_axis_tdata(map[s_axis_tdata]), .m_axis_tvalid(valid));
+endmodule
+"""
+
+
+def test_notes_and_causes_reach_the_console_junit_and_html_even_without_a_home(cli, designs, monkeypatch):
+    write_bundle(designs("golden", 16), "job/ip", rtl_only=True)
+    Path("job/map.hex").write_text("".join(f"{k:02x}\n" for k in range(256)))
+    text = 'bundle = "ip"\nrole = "shaper"\nbeats = 20\n'
+    for name, file, gate in (
+        ("rom", "map.hex", ""),
+        ("lost", "gone.hex", ""),
+        ("waits", "map.hex", " & m_axis_tready"),
+    ):
+        Path(f"job/{name}.v").write_text(WRAPPER.format(name=name, file=file, gate=gate))
+        text += f'[[matrix]]\ndut = ["{name}.v", "ip/rtl/cubeshape_shaper.v"]\ntop = "{name}"\n'
+    Path("job/n.toml").write_text(text)
+    for name in ("CUBESHAPE_CACHE_DIR", "XDG_CACHE_HOME"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("HOME", str(Path("job/n.toml").absolute()))
+    monkeypatch.setattr(tempfile, "tempdir", str(Path.cwd()))
+    run = cli("regress", "job/n.toml", "-o", "out", "--workers", 1)
+    assert run.status == 1 and verdicts("out") == {"rom": "ok", "lost": "failure", "waits": "failure"}
+    for report in (run.out, Path("out/junit.xml").read_text(), Path("out/report.html").read_text()):
+        assert "rom: outputs not checked: spare" in report and "gone.hex" in report
+        assert re.search("waits.*tvalid.*tready", report)
+
+
+def test_the_longest_jobs_start_first_and_a_lack_of_memory_exits_2(cli, monkeypatch):
+    started = []
+
+    def starved(job):
+        started.append(job.name)
+        return TaskResult("error", "out of memory; free some") if len(started) == 1 else TaskResult("passed")
+
+    monkeypatch.setattr(session, "isolated", starved)
+    names = ["golden-64-plus-square", "perfect4-64-plus-round", "perfect4-64-plus-square"]
+    Path("n.toml").write_text(
+        f"design = {[f'{EXAMPLES.parent}/tests/designs/{name}.json' for name in names]}"
+    )
+    run = cli("regress", "n.toml", "--workers", 1)
+    assert started == [f"{names[k]}-icarus-seed1" for k in (1, 2, 0)]
+    assert run.status == 2 and "out of memory; free some. No job failed, but 1 of 3" in run.err
+
+
+@pytest.mark.full
+def test_a_matrix_file_names_the_variable_that_was_read(cli):
+    Path("g.m").write_text("A = [1 0; 0 1];\nG = [0.6 0.8; -0.8 0.6];\n")
+    Path("n.toml").write_text('generator = "g.m"\nvariable = "G"\nqam = 4\neffort = 0\nbeats = 20')
+    run = cli("regress", "n.toml", "--workers", 1)
+    assert run.status == 0 and "note: g.m: read the variable G" in run.out
 
 
 def test_an_interrupted_run_keeps_its_results_and_no_earlier_pass_survives(matrix):

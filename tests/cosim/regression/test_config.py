@@ -50,6 +50,48 @@ def test_a_file_from_windows_reads_the_same(read, encoding):
     assert read(MATRIX.replace("\n", "\r\n"), encoding) == read(MATRIX)
 
 
+def test_core_options_are_axes_and_name_the_jobs(read):
+    jobs = read('code = "golden"\ntuser_bits = [0, 4]\nreset_active_low = true')
+    assert jobs[1].name == "golden-reset_active_low-tuser_bits4-icarus-seed1"
+    assert jobs[1].options == {"reset_active_low": True, "tuser_bits": 4}
+
+
+def test_one_design_in_two_spellings_is_searched_once(read):
+    first, second = read('[[matrix]]\ncode = "golden"\n[[matrix]]\ncode = "Golden"\nqam = "64-QAM"')
+    assert first.design == second.design
+
+
+OWN = f'bundle = "{ROOT}/tests/released/bundle"\ntop = "m"\nrole = "tx"\n'
+
+
+def test_a_file_list_and_the_ports_options_reach_the_job(read, tmp_path):
+    (tmp_path / "lists").mkdir()
+    (tmp_path / "lists" / "all.f").write_text("+incdir+designs m.v")
+    (tmp_path / "m.v").touch()
+    more = 'dut = "lists/all.f"\nextra_top = "glbl"\nport = {clk = ["a", "b"]}\nclock = {c = 7.5}\n'
+    (job,) = read(OWN + more + "interval = 4\nmsb_align = true\ninput_delay = 2")
+    sources, ports = job.module.sources, job.module.ports
+    assert (sources.files, sources.includes) == ([tmp_path / "m.v"], [tmp_path / "designs"])
+    assert (sources.extra_tops, ports.names, ports.clocks) == (["glbl"], {"clk": ["a", "b"]}, {"c": 7.5})
+    assert (ports.interval, ports.msb_align, ports.input_delay) == (4, True, 2)
+    assert (job.options, job.bundle) == ({}, None)
+
+
+def test_vhdl_goes_to_ghdl(read, tmp_path):
+    (tmp_path / "m.vhd").touch()
+    assert read(OWN + 'dut = "m.vhd"')[0].settings.simulator == "ghdl"
+
+
+def test_a_job_runs_beside_the_file_unless_its_rtl_names_a_file_here(read, tmp_path, monkeypatch):
+    here = tmp_path / "designs"
+    monkeypatch.chdir(here)
+    (tmp_path / "m.v").write_text('initial $readmemh("map.hex", map);')
+    assert read(OWN + 'dut = "m.v"')[0].module.workdir == tmp_path
+    (here / "map.hex").touch()
+    assert read(OWN + 'dut = "m.v"')[0].module.workdir == here
+    assert read(OWN + 'dut = "m.v"\nworkdir = "."')[0].module.workdir == tmp_path
+
+
 def test_equal_jobs_get_different_names(read):
     assert len({job.name for job in read('code = ["golden", "golden"]')}) == 2
 
@@ -63,7 +105,15 @@ def test_equal_jobs_get_different_names(read):
         ('[matrix]\ncode = "golden"', r"\[\[matrix\]\]"),
         ('code = "golden"\nseeds = [1]', "did you mean seed"),
         ('code = "golden"\nsim = []', "sim is"),
-        ('code = "golden"\nqam = "64"', "whole number"),
+        ('code = "golden"\nqam = "big"', "no QAM size"),
+        ('code = "golden"\nbeats = 100.000', "whole number"),
+        ('code = "golden"\ninterval = 2', "valid"),
+        ('code = "golden"\nsim = "ghdl"', "ghdl cannot run these sources"),
+        ('code = "golden"\ninput_delay = 2', "input_delay has no effect without dut"),
+        ('bundle = "designs"\nzero_idle = true', "zero_idle has no effect beside bundle"),
+        ('code = "golden"\ndut = "r.toml"\ntuser_bits = 1', "tuser_bits has no effect beside dut"),
+        ('code = "golden"\ndut = "r.toml"\ninterval = [1, 2]', "interval is"),
+        ('code = "golden"\ndut = "r.toml"\nport = {clk = [1]}', "port.clk is"),
         ('code = "golden"\nqam = 32', "unknown QAM size 32"),
         ('code = "golden"\nsim = "xsim"', "unknown simulator"),
         ('code = "golden"\ngamma = "1j"', "gamma has no effect"),
