@@ -64,11 +64,12 @@ def _perform(folder: str) -> None:
 
 def _search(task: Search) -> TaskResult:
     from cubeshape.golden import Design
-    from cubeshape.golden.formats import find_matrix, parse_number
-    from cubeshape.golden.snapping import snapped
 
     options, notes = dict(task.options), []
     if "generator" in options:
+        from cubeshape.golden.formats import find_matrix, parse_number
+        from cubeshape.golden.snapping import snapped
+
         path, gamma = options["generator"], options.get("gamma")
         found = find_matrix(path, variable=options.pop("variable", None))
         options["generator"], options["gamma"], changes = snapped(

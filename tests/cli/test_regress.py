@@ -88,8 +88,9 @@ def test_a_crash_or_a_hang_costs_only_its_own_job(cli, matrix, monkeypatch, acti
     assert verdicts("results/regress") == {"wrong": "error", "good": "ok"}
 
 
-WRAPPER = """module {name} (input clk, rst, input [7:0] s_axis_tdata, input s_axis_tvalid, output s_axis_tready,
-    output [31:0] m_axis_tdata, output m_axis_tvalid, input m_axis_tready, output spare);
+WRAPPER = """module {name} (input clk, rst, input [7:0] s_axis_tdata, input s_axis_tvalid,
+    output s_axis_tready, output [31:0] m_axis_tdata, output m_axis_tvalid, input m_axis_tready,
+    output spare);
   reg [7:0] map [0:255];
   initial $readmemh("{file}", map);
   wire valid;
