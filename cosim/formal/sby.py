@@ -103,8 +103,8 @@ class Solver:
 
     def solve(self, files: Mapping[str, str], time_limit: int) -> Answer:
         """Try a proof by induction over one clock."""
-        status, _, _ = self._run(files, ["mode prove", "depth 1"], "", time_limit)
-        return Answer(status == "PASS", status == "TIMEOUT")
+        status, log, _ = self._run(files, ["mode prove", "depth 1"], "", time_limit)
+        return Answer(status == "PASS", status == "TIMEOUT", assertion=_failed_assertion(log))
 
     def search(self, files: Mapping[str, str], time_limit: int, clocks: int) -> Answer:
         """Look for a failure in the first `clocks`."""
@@ -112,8 +112,8 @@ class Solver:
             files, ["mode bmc", f"depth {clocks}"], f"-t 0:{_STRIDE}:{clocks}", time_limit
         )
         if status == "FAIL":
-            assertion = re.findall(r"Assert failed in check: (\w+)", log)[0]
-            return Answer(False, False, assertion=assertion, trace=folder / "job" / "engine_0" / "trace.vcd")
+            trace = folder / "job" / "engine_0" / "trace.vcd"
+            return Answer(False, False, assertion=_failed_assertion(log), trace=trace)
         begun = [0, *map(int, re.findall(r"Checking assertions in steps? (\d+)", log))]
         return Answer(status == "PASS", status == "TIMEOUT", clocks if status == "PASS" else begun[-1])
 
@@ -132,7 +132,9 @@ class Solver:
         done = re.search(r"DONE \((PASS|FAIL|UNKNOWN|TIMEOUT),", result.output)
         # A solver that crashes leaves UNKNOWN, as assertions that are not inductive do.
         crashed = done is not None and done[1] == "UNKNOWN" and "returned ERROR" in result.output
-        if crashed or (done is None and result.status is not None):
+        # SymbiYosys itself crashes if its time is up before it has read the design.
+        timed_out = result.status is None or "Reached TIMEOUT" in result.output
+        if crashed or (done is None and not timed_out):
             raise ToolError(f"SymbiYosys failed; {_CURE}:\n{result.excerpt(last=True)}")
         return done[1] if done else "TIMEOUT", result.output, folder
 
@@ -141,6 +143,12 @@ class Solver:
         for name, text in files.items():
             (folder / name).write_bytes(text.encode())
         return folder
+
+
+def _failed_assertion(log: str) -> str | None:
+    """Its label, or its place in the file if it has none."""
+    found = re.search(r"Assert failed in check: (\S+)", log)
+    return found[1] if found else None
 
 
 def _find_solver() -> tuple[Path, str]:

@@ -129,7 +129,7 @@ class Strategy:
         """All the stream properties at once, so that an unedited core needs one call of the solver."""
         if self._promises_ready_low(dut):
             proof = self._induction(dut, *STREAM, _READY_IN_RESET)
-            if proof.passed or proof.timed_out:
+            if proof.assertion != _READY_IN_RESET:
                 return proof
         return self._induction(dut, *STREAM)
 
