@@ -1,5 +1,6 @@
 """A design: a code, a constellation and a shaper, fixed down to the last bit."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
@@ -13,18 +14,22 @@ from cubeshape.support.errors import InputError, require
 from cubeshape.support.progress import Progress, silent
 
 from . import codes, designfile, paths
-from .codes import MAX_SIZE
 from .create import create
 from .ir.datapath import BLOCK, Datapath
+from .methods import method_for
+from .modulator import framing
+from .modulator.burst import Samples, burst_samples
 from .ofdm.encoder import FftEncoder
 from .ofdm.transform import Transform
-from .options import Options, whole
+from .options import DEFAULT_OVERSAMPLING, Options, real, whole
 from .parts import Parts
+from .search.modulator import Traffic, search_modulator
 from .slots import slot_sources
 from .snapping import snapped_code
 from .stats import layers_by_index
 
 MAX_POINT_BITS = 32
+_TRAFFIC_CODEWORDS = 1 << 15  # from which the modulator's scale is found; a quarter of them beyond 6x6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +45,7 @@ class Design(Parts):
         centre: The mean point, as n complex numbers.
         scale: DAC words per unit of `codeword`.
         stats: Its power, PAPR and guaranteed peak, as measured when it was made.
+        modulator: The pulse filter and the preamble, or None if it was made without a roll-off.
     """
 
     _paths: dict[str, Datapath] = field(default_factory=dict, init=False)
@@ -61,6 +67,10 @@ class Design(Parts):
         effort: int = 1,
         seed: int = 1,
         exact_bits: int = 24,
+        rolloff: float | None = None,
+        oversampling: int = DEFAULT_OVERSAMPLING,
+        backoff: float = 0,
+        lookahead: int = 0,
         snap: bool = True,
         progress: Progress = silent,
     ) -> "Design":
@@ -80,6 +90,10 @@ class Design(Parts):
             effort: How long to search, from 0 to 100.
             seed: Of the search.
             exact_bits: The peak is exact if there are at most 2**exact_bits inputs, and else a bound.
+            rolloff: Adds a modulator, whose pulse has this roll-off, from 0.1 to 1.
+            oversampling: The modulator's samples in a time slot: 2, 4 or 8.
+            backoff: Lowers the modulator's samples by this many dB, for more room below full scale.
+            lookahead: Look-ahead stages. This release has none, so it must be 0.
             snap: Move a generator that looks rounded to its exact real or unitary form, by at most 0.1%
                 and with a SnapWarning. See docs/own-matrix.md.
             progress: Called with a stage's name, the units done and the units in all.
@@ -103,7 +117,23 @@ class Design(Parts):
             seed=whole(seed, "seed"),
             exact_bits=whole(exact_bits, "exact_bits"),
         )
-        return cls._of(create(lattice.without_phases() if encoder == "real" else lattice, options, progress))
+        require(lookahead == 0, "this release has no look-ahead shaping; leave lookahead at 0")
+        lattice = lattice.without_phases() if encoder == "real" else lattice
+        return cls._search(lattice, options.with_modulator(rolloff, oversampling, backoff), progress)
+
+    def with_modulator(
+        self, rolloff: float, oversampling: int = DEFAULT_OVERSAMPLING, backoff: float = 0
+    ) -> "Design":
+        """This design's shaper and encoder with a new modulator, without searching for them again.
+
+        Args:
+            rolloff: As in `create`.
+            oversampling: As in `create`.
+            backoff: As in `create`.
+        """
+        options = self.options.with_modulator(real(rolloff, "the roll-off"), oversampling, backoff)
+        method_for(options, self.lattice)
+        return replace(self, options=options)._fit_modulator(silent)
 
     @classmethod
     def load(cls, path: files.PathLike) -> "Design":
@@ -117,6 +147,28 @@ class Design(Parts):
     def from_json(cls, text: str) -> "Design":
         """Read the `text` of a design file."""
         return designfile.parse(text, "the text", cls._checked)
+
+    @classmethod
+    def _search(cls, lattice: codes.Code, options: Options, progress: Progress) -> "Design":
+        return cls._of(create(lattice, options, progress))._fit_modulator(progress)
+
+    def _fit_modulator(self, progress: Progress) -> "Design":
+        if self.options.rolloff is None:
+            return self
+        count = _TRAFFIC_CODEWORDS >> 2 * (self.n > 6)
+        symbols = np.random.default_rng(0).integers(
+            self.qam, size=(count, self.layers, self.n), dtype=np.int16
+        )
+        shape = (self.slots, self.antennas)
+        limits = np.array(self.stats.peak.amplitudes) * self.scale + 1  # a word is within 1 LSB
+        traffic = Traffic(
+            self.transmit(symbols).reshape(-1, *shape, 2),
+            self.scale * self.codeword(symbols).reshape(-1, *shape),
+            np.broadcast_to(limits[:, None], (self.layers, self.n, 2)).reshape(*shape, 2),
+        )
+        return replace(
+            self, modulator=search_modulator(traffic, self.options.rolloff, self.options, progress)
+        )
 
     @classmethod
     def _of(cls, parts: Parts) -> "Design":
@@ -153,11 +205,16 @@ class Design(Parts):
         return self.datapath("shaper").evaluate(layers).reshape(-1, self.n, 2)
 
     def unshape(self, points: ArrayLike) -> tuple[Array, Array]:
-        """The inverse of `shape`, for (N, n, 2) `points`.
+        """The inverse of `shape`, for (N, n, 2) `points`, and of `shape_burst`, for (N, layer, n, 2).
 
         Returns:
-            The (N, n) symbols, and (N,) flags that are False where no input gives that point.
+            The symbols, and for each layer a flag that is False where no input gives that point.
         """
+        if _dimensions(points) == 4:
+            symbols, valid = self.unshape(
+                integers(points, "points", (self.layers, self.n, 2)).reshape(-1, self.n, 2)
+            )
+            return symbols.reshape(-1, self.layers, self.n), valid.reshape(-1, self.layers)
         given = integers(points, "points", (self.n, 2))
         limit = 1 << self.point_bits - 1
         if given.dtype == np.uint64:
@@ -198,6 +255,50 @@ class Design(Parts):
         layer_at, wrapped = slot_sources(self.n, self.layers)
         return np.asarray(x[:, layer_at, np.arange(self.n)] * np.where(wrapped, self.gamma, 1))
 
+    def frame(self, packet: bytes) -> Array:
+        """The (N, layer, n) symbols that carry a `packet`: with its CRC, padded and scrambled."""
+        return np.concatenate(list(self._frame([packet])))
+
+    def unframe(self, symbols: ArrayLike) -> bytes | None:
+        """The packet for which `frame` gives exactly these (N, layer, n) `symbols`, or None."""
+        codewords = self._layers(symbols).reshape(-1, self.layers * self.n)
+        return framing.unframe(codewords, self.symbol_bits)
+
+    def shape_burst(self, symbols: ArrayLike) -> Array:
+        """The (N, layer, n, 2) points that the modulator sends for a burst of (N, layer, n) `symbols`."""
+        return self.shape(self._layers(symbols)).reshape(-1, self.layers, self.n, 2)
+
+    def modulate(self, packet: bytes) -> Array:
+        """The (samples, antenna, 2) DAC words of a `packet`'s whole burst, the filter's tails included."""
+        return self.burst(packet).words
+
+    def burst(self, packet: bytes) -> Samples:
+        """What `modulate` gives for a `packet`, and which of those samples were saturated."""
+        count = self.burst_length(len(framing.as_bytes(packet)))
+        whole_burst = Samples(np.empty((count, self.antennas, 2), np.int64), np.empty(count, bool))
+        start = 0
+        for words, clipped in self.modulate_stream([packet]):
+            rows, start = slice(start, start + len(words)), start + len(words)
+            whole_burst.words[rows], whole_burst.clipped[rows] = words, clipped
+        return whole_burst
+
+    def modulate_stream(self, pieces: Iterable[bytes]) -> Iterator[Samples]:
+        """`burst` in flat memory: blocks of int16 samples for the one packet that is all the `pieces`."""
+        words = (self.transmit(symbols).reshape(-1, self.antennas, 2) for symbols in self._frame(pieces))
+        return burst_samples(self.require_modulator(), self.datapath("modulator"), words)
+
+    def burst_length(self, packet_bytes: int) -> int:
+        """The samples in the burst of a packet of `packet_bytes` bytes."""
+        modulator = self.require_modulator()
+        codewords = -(-8 * framing.frame_bytes(packet_bytes) // (self.layers * self.n * self.symbol_bits))
+        return (
+            modulator.preamble_slots + codewords * self.slots + modulator.span - 1
+        ) * modulator.oversampling
+
+    def _frame(self, pieces: Iterable[bytes]) -> Iterator[Array]:
+        blocks = framing.frame(pieces, self.symbol_bits, self.layers * self.n)
+        return (block.reshape(-1, self.layers, self.n) for block in blocks)
+
     def all_symbols(self, start: int = 0, stop: int | None = None) -> Array:
         """The layers with indices from `start` to below `stop`. Symbol 0 is an index's lowest digit."""
         stop = self.inputs if stop is None else stop
@@ -211,7 +312,7 @@ class Design(Parts):
         return layers_by_index(self.qam, self.n, start, stop).astype(np.int64)
 
     def unshaped(self) -> "Design":
-        """The baseline: the same code, constellation size and DAC, without shaping."""
+        """The baseline: the same code, constellation size, DAC and pulse, without shaping."""
         return self if (self.method, self.region) == ("none", "square") else self._unshaped
 
     def warnings(self) -> list[str]:
@@ -219,134 +320,15 @@ class Design(Parts):
         return [] if self.method == "none" else self.stats.warnings()
 
     def datapath(self, role: str) -> Datapath:
-        """The graph of operations of a `role`: "shaper", "unshaper" or "tx"."""
+        """The graph of a `role`: "shaper", "unshaper" or "tx". That of "modulator" is its pulse filter."""
         if role not in self._paths:
-            require(
-                role in ("shaper", "unshaper", "tx"),
-                f"unknown role {role!r}; choose one of shaper, unshaper, tx",
-            )
-            if isinstance(self.shaper, Transform) or isinstance(self.encoder, FftEncoder):
-                raise InputError(
-                    f"{self.title} is model-only: OFDM has RTL for method plus up to dft{MAX_SIZE}; "
-                    "choose such a design, or use this one from Python"
-                )
-            if role == "shaper":
-                path = paths.shaper_path(self.shaper, self.n, self.qam)
-            elif role == "unshaper":
-                path = paths.unshaper_path(self.shaper, self.n, self.point_bits, self.point_field_bits)
-            else:
-                path = paths.tx_path(self.shaper, self.encoder, self.n, self.qam, self.dac_bits)
-            self._paths[role] = path
+            self._paths[role] = paths.path_of(self, role)
         return self._paths[role]
-
-    @property
-    def code(self) -> str:
-        """The code's name, or `custom`."""
-        return self.lattice.name
-
-    @property
-    def n(self) -> int:
-        """Antennas, or carriers."""
-        return self.lattice.n
-
-    @property
-    def generator(self) -> Array:
-        """The complex n x n matrix G."""
-        return self.lattice.generator
-
-    @property
-    def gamma(self) -> complex | None:
-        """The factor on words that wrap round in a codeword; None for a code of one layer."""
-        return self.lattice.gamma
-
-    @property
-    def tau(self) -> complex:
-        """The point (a, b) is the complex number a + b tau."""
-        return self.lattice.tau
-
-    @property
-    def layers(self) -> int:
-        """Layers, and time slots, in a codeword."""
-        return 1 if self.gamma is None else self.n
-
-    @property
-    def qam(self) -> int:
-        """The size of the constellation."""
-        return self.options.qam
-
-    @property
-    def method(self) -> str:
-        """The shaping method."""
-        return self.options.method
-
-    @property
-    def region(self) -> str:
-        """`square` or `round`."""
-        return self.options.region
-
-    @property
-    def search(self) -> str:
-        """`best` or `paper`."""
-        return self.options.search
-
-    @property
-    def dac_bits(self) -> int:
-        """The width of a DAC word."""
-        return self.options.dac_bits
-
-    @property
-    def symbol_bits(self) -> int:
-        """The bits of one symbol."""
-        return self.qam.bit_length() - 1
-
-    @property
-    def point_field_bits(self) -> int:
-        """The bits that a lattice coordinate takes in `tdata`: whole bytes."""
-        return -(-self.point_bits // 8) * 8
-
-    @property
-    def inputs(self) -> int:
-        """How many different layers there are."""
-        return 1 << self.symbol_bits * self.n
-
-    @property
-    def rails(self) -> bool:
-        """Whether I depends only on the symbols' low halves, and Q in the same way on their high halves."""
-        return not isinstance(self.shaper, Transform) and self.shaper.separable
-
-    @property
-    def has_rtl(self) -> bool:
-        """False for the OFDM designs that exist only as a model."""
-        return not isinstance(self.shaper, Transform)
-
-    @property
-    def group(self) -> int:
-        """Rows of `symbols` that are shaped together."""
-        return 2 if self.method == "block" else 1
 
     @cached_property
     def digest(self) -> str:
         """SHA-256 of the design file's content."""
         return designfile.digest(designfile.content(self))
-
-    @property
-    def title(self) -> str:
-        """The code, the constellation, the method and the region, in a few words."""
-        return f"{self.code} {self.qam}-QAM {self.method} {self.region}"
-
-    @property
-    def command(self) -> str:
-        """The command line that asks for this design."""
-        words = ["cubeshape design"]
-        if self.code == codes.CUSTOM:
-            words += ["--generator FILE"] + ([] if self.gamma is None else [f"--gamma={self.gamma:.12g}"])
-        else:
-            words.append(f"--code {self.code}")
-        for option in fields(Options):
-            value = getattr(self.options, option.name)
-            if value != option.default:
-                words.append("--no-prune" if value is False else f"--{option.name.replace('_', '-')} {value}")
-        return " ".join(words)
 
     def __repr__(self) -> str:
         return f"<Design {self.title} {self.digest[:12]}>"
@@ -359,8 +341,9 @@ class Design(Parts):
 
     @cached_property
     def _unshaped(self) -> "Design":
-        plain = Options(self.qam, "none", dac_bits=self.dac_bits)
-        return self._of(create(self.lattice, replace(plain, encoder=self.options.encoder), silent))
+        kept = ("dac_bits", "encoder", "rolloff", "oversampling", "backoff")
+        plain = Options(self.qam, "none", **{name: getattr(self.options, name) for name in kept})
+        return self._search(self.lattice, plain, silent)
 
     def _symbols(self, symbols: ArrayLike, shape: tuple[int, ...]) -> Array:
         array = integers(symbols, "symbols", shape)
@@ -374,8 +357,12 @@ class Design(Parts):
 
     def _layers(self, symbols: ArrayLike) -> Array:
         """Codewords as (N * layers, n). A code of one layer may leave that axis out."""
-        try:
-            flat = self.layers == 1 and np.ndim(symbols) == 2
-        except ValueError:
-            flat = False
+        flat = self.layers == 1 and _dimensions(symbols) == 2
         return self._symbols(symbols, (self.n,) if flat else (self.layers, self.n)).reshape(-1, self.n)
+
+
+def _dimensions(values: ArrayLike) -> int | None:
+    try:
+        return int(np.ndim(values))
+    except ValueError:  # ragged, which `integers` reports
+        return None

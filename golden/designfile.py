@@ -8,7 +8,7 @@ import hashlib
 import json
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import msgspec
@@ -22,6 +22,7 @@ from . import codes
 from .codes import Code
 from .encoder import Encoder
 from .methods import method_for
+from .modulator.parameters import Modulator
 from .ofdm.encoder import FftEncoder
 from .ofdm.transform import Transform
 from .options import Options
@@ -29,7 +30,7 @@ from .parts import Parts
 from .stats import Stats
 
 FORMAT = "cubeshape-design"
-VERSION = 1
+VERSION = 2  # a design without a modulator needs only version 1, and is written as that
 SIZE_LIMIT = 8 << 20
 _LINE = 100
 
@@ -68,7 +69,8 @@ def content(design: Parts) -> dict[str, Any]:
     body = msgspec.to_builtins(stored) | msgspec.to_builtins(
         {shaper_key: design.shaper, encoder_key: design.encoder}
     )
-    return {"format": FORMAT, "version": VERSION, **_canonical(body)}
+    body["modulator"] = msgspec.to_builtins(design.modulator)
+    return {"format": FORMAT, "version": _version(design.options), **_canonical(body)}
 
 
 def digest(body: dict[str, Any]) -> str:
@@ -97,11 +99,15 @@ def parse(text: str, source: str, make: Callable[[Parts], D]) -> D:
     )
     body.pop("comment", None)
     try:
-        require(version == VERSION, "its format version is missing or unknown")
+        require(version in (1, VERSION), "its format version is missing or unknown")
         require(body.pop("digest", None) == digest(body), "its content does not match its digest")
         return make(_parts(body))
     except (InputError, msgspec.ValidationError, OverflowError, RecursionError) as error:
         raise InputError(f"{source} is damaged or was edited: {error}; {cure}") from None
+
+
+def _version(options: Options) -> int:
+    return 1 if options.rolloff is None else 2
 
 
 def _sections(lattice: Code, options: Options) -> dict[str, Any]:
@@ -132,7 +138,13 @@ def _parts(body: dict[str, Any]) -> Parts:
     shaper.check(n, options.qam)
     encoder.check(lattice)
     centre = np.array(stored.centre) @ [1, 1j]
-    return Parts(lattice, options, shaper, encoder, stored.point_bits, centre, stored.scale, stats)
+    parts = Parts(lattice, options, shaper, encoder, stored.point_bits, centre, stored.scale, stats)
+    require(body["version"] == _version(options), "its format version does not go with its options")
+    if options.rolloff is None or options.oversampling is None:
+        return parts
+    modulator = msgspec.convert(body.get("modulator"), Modulator)
+    modulator.check(options.rolloff, options.oversampling, parts.antennas, options.dac_bits)
+    return replace(parts, modulator=modulator)
 
 
 def _lattice(stored: Stored) -> Code:

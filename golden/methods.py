@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from cubeshape.support.errors import InputError
+from cubeshape.support.errors import InputError, require
 from cubeshape.support.progress import Progress
 
 from .codes import MAX_SIZE, Code
+from .modulator.beats import check_input_rate
 from .options import Options
 from .search import moduli, plus
 from .shapers.cosets import Cosets
@@ -69,7 +70,18 @@ def method_for(options: Options, code: Code) -> Method:
         raise InputError(f"unknown method {name!r}; choose one of {', '.join(METHODS)}")
     method = METHODS[name]
     if method.fits(code):
+        if options.oversampling is not None:
+            _check_modulator(method, options.oversampling, options, code)
         return method
     if method.form is None:
         raise InputError(f"method {name} is for OFDM; choose a dft<N> code, or another method")
     raise InputError(f"method {name} stops at {MAX_SIZE} carriers; choose plus or block for {code.name}")
+
+
+def _check_modulator(method: Method, oversampling: int, options: Options, code: Code) -> None:
+    require(
+        method.form_for(code) is not None,
+        f"{code.name} with method {options.method} is model-only, so it has no modulator; "
+        f"leave out the roll-off, or choose method plus and at most {MAX_SIZE} carriers",
+    )
+    check_input_rate(code, options.qam, oversampling)

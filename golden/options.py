@@ -1,8 +1,9 @@
 """What a design was asked to be, and the check that it can be."""
 
+import numbers
 import operator
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from cubeshape.support.errors import InputError, require
@@ -16,6 +17,10 @@ SEARCHES = ("best", "paper")
 ENCODERS = ("complex", "real")
 MAX_EFFORT = 100
 EXACT_BITS = range(24, 31)
+MIN_ROLLOFF = 0.1
+OVERSAMPLINGS = (2, 4, 8)
+DEFAULT_OVERSAMPLING = 4
+MAX_BACKOFF = 20  # dB
 
 
 def whole(value: Any, name: str) -> int:
@@ -23,6 +28,12 @@ def whole(value: Any, name: str) -> int:
         return operator.index(value)
     except TypeError:
         raise InputError(f"{name} is {value!r}; give a whole number") from None
+
+
+def real(value: Any, name: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"{name} is {value!r}; give a number")
+    return float(value)
 
 
 def _choose(value: object, name: str, choices: Sequence[object]) -> None:
@@ -43,6 +54,10 @@ class Options:
     effort: int = 1
     seed: int = 1
     exact_bits: int = EXACT_BITS[0]
+    # The modulator's. Without one they are None, and so stay out of the file and of its digest.
+    rolloff: float | None = None
+    oversampling: int | None = None
+    backoff: float | None = None
 
     def check(self) -> None:
         """Refuse a value out of range. `methods.method_for` checks the method, which depends on the code."""
@@ -58,6 +73,31 @@ class Options:
         ):
             value = getattr(self, name)
             require(value in allowed, f"{name} is {value}; choose from {allowed[0]} to {allowed[-1]}")
+        if self.rolloff is None:
+            require(
+                self.oversampling is None and self.backoff is None,
+                "oversampling and backoff belong to the modulator; ask for one with rolloff, such as 0.25",
+            )
+            return
+        require(
+            MIN_ROLLOFF <= self.rolloff <= 1,
+            f"the roll-off is {self.rolloff:g}; give one from {MIN_ROLLOFF} to 1",
+        )
+        _choose(self.oversampling, "oversampling", OVERSAMPLINGS)
+        require(
+            self.backoff is None or 0 <= self.backoff <= MAX_BACKOFF,
+            f"the backoff is {self.backoff} dB; give 0 to {MAX_BACKOFF} dB",
+        )
+
+    def with_modulator(self, rolloff: float | None, oversampling: int, backoff: float) -> "Options":
+        """These options with that `rolloff`, `oversampling` and `backoff`, as `Design.create` takes them."""
+        oversampling = whole(oversampling, "oversampling")
+        return replace(
+            self,
+            rolloff=None if rolloff is None else real(rolloff, "the roll-off"),
+            oversampling=None if rolloff is None and oversampling == DEFAULT_OVERSAMPLING else oversampling,
+            backoff=real(backoff, "the backoff") or None,
+        )
 
 
 keep_old_paths(__name__)

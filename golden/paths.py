@@ -1,8 +1,15 @@
-"""The three datapaths of a design, assembled from its shaper and its encoder."""
+"""The datapaths of a design, assembled from its parts."""
 
+from cubeshape.support.errors import InputError
+
+from .codes import MAX_SIZE
 from .encoder import Encoder
 from .ir.datapath import Datapath
 from .ir.graph import Graph, Value, dot
+from .modulator.interpolator import interpolator_path
+from .ofdm.encoder import FftEncoder
+from .ofdm.transform import Transform
+from .parts import Parts
 from .shapers.protocol import Shaper
 
 
@@ -38,3 +45,22 @@ def unshaper_path(shaper: Shaper, n: int, bits: int, field_bits: int) -> Datapat
 def tx_path(shaper: Shaper, encoder: Encoder, n: int, qam: int, dac_bits: int) -> Datapath:
     g = Graph()
     return g.finish(encoder.encode(g, _points(g, shaper, n, qam), dac_bits))
+
+
+def path_of(design: Parts, role: str) -> Datapath:
+    shaper, encoder = design.shaper, design.encoder
+    if isinstance(shaper, Transform) or isinstance(encoder, FftEncoder):
+        raise InputError(
+            f"{design.title} is model-only: OFDM has RTL for method plus up to dft{MAX_SIZE}; "
+            "choose such a design, or use this one from Python"
+        )
+    match role:
+        case "shaper":
+            return shaper_path(shaper, design.n, design.qam)
+        case "unshaper":
+            return unshaper_path(shaper, design.n, design.point_bits, design.point_field_bits)
+        case "tx":
+            return tx_path(shaper, encoder, design.n, design.qam, design.dac_bits)
+        case "modulator":
+            return interpolator_path(design.require_modulator(), design.dac_bits)
+    raise InputError(f"unknown role {role!r}; choose one of shaper, unshaper, tx, modulator")

@@ -11,6 +11,7 @@ from cubeshape.support.arrays import Array
 from cubeshape.support.errors import InputError
 
 from .design import Design
+from .modulator.framing import WORD_BYTES
 from .packing import Beat
 from .slots import plain_words
 
@@ -18,19 +19,22 @@ DAC_FIELD_BITS = 16
 
 
 class Role(ABC):
-    """A kind of core, which answers each input beat with one output beat.
+    """A kind of core.
 
     Attributes:
         name: As in `--role`, and at the end of the module's name.
         purpose: What the core does, for its header.
         verb: The name of its function in the C model.
         sideband: The one-bit output beside `m_axis_tdata`: "tuser", "tlast" or None.
+        takes_packets: False if it answers each input beat with one output beat. True if it answers a packet
+            with a burst; `predict` does not apply then, and golden/modulator/beats.py has its beats.
     """
 
     name: str
     purpose: str
     verb: str
     sideband: str | None = None
+    takes_packets = False
 
     @abstractmethod
     def layout(self, design: Design) -> tuple[Beat, Beat]:
@@ -95,16 +99,37 @@ class _Transmitter(Role):
         return design.transmit(fields.reshape(-1, design.layers, design.n)), last
 
 
-SHAPER, UNSHAPER, TRANSMITTER = _Shaper(), _Unshaper(), _Transmitter()
-_BY_NAME = {role.name: role for role in (SHAPER, UNSHAPER, TRANSMITTER)}
-ROLES = tuple(_BY_NAME)
+class _Modulator(Role):
+    name, verb, sideband = "modulator", "modulate", "tlast"
+    purpose = "maps a packet of bytes to a burst of DAC samples"
+    takes_packets = True
+
+    def layout(self, design: Design) -> tuple[Beat, Beat]:
+        """The output beat is one sample. A core with several samples a clock puts them side by side."""
+        words = tuple(word.name for word in plain_words(design.require_modulator().antennas))
+        return Beat(tuple(f"byte{k}" for k in range(WORD_BYTES)), 8, False), Beat(words, DAC_FIELD_BITS, True)
+
+    def _predict(self, design: Design, fields: Array) -> tuple[Array, Array]:
+        raise InputError("the modulator answers whole packets, not beats; use Design.modulate")
+
+
+SHAPER, UNSHAPER, TRANSMITTER, MODULATOR = _Shaper(), _Unshaper(), _Transmitter(), _Modulator()
+_BY_NAME = {role.name: role for role in (SHAPER, UNSHAPER, TRANSMITTER, MODULATOR)}
+ALL_ROLES = tuple(_BY_NAME)
+# Those that every design with RTL has.
+ROLES = (SHAPER.name, UNSHAPER.name, TRANSMITTER.name)
 SIDEBAND = {name: role.sideband for name, role in _BY_NAME.items()}
 
 
+def roles_of(design: Design) -> tuple[str, ...]:
+    """The names of the cores that `design` has."""
+    return ROLES if design.modulator is None else ALL_ROLES
+
+
 def role_named(name: str) -> Role:
-    """The role whose `name` is one of `ROLES`."""
-    if name not in ROLES:
-        raise InputError(f"unknown role {name!r}; choose one of {', '.join(ROLES)}")
+    """The role whose `name` is one of `ALL_ROLES`."""
+    if name not in ALL_ROLES:
+        raise InputError(f"unknown role {name!r}; choose one of {', '.join(ALL_ROLES)}")
     return _BY_NAME[name]
 
 

@@ -13,6 +13,8 @@ MOVED = {
     "cosim.driver": ("cosim.bench.driver",),
     "cosim.exhaustive_inputs": ("cosim.exhaustive.inputs",),
     "cosim.exhaustive_loop": ("cosim.exhaustive.loop",),
+    "cosim.formal.anatomy": ("cosim.formal.probe_map",),
+    "cosim.formal.subject": ("cosim.formal.dut",),
     "cosim.icarus": ("cosim.simulators.icarus",),
     "cosim.monitor": ("cosim.bench.monitor",),
     "cosim.plan": ("cosim.bench.plan",),

@@ -40,7 +40,7 @@ def test_a_file_survives_another_tool_and_another_editor(designs, tmp_path, enco
         (lambda text: text[:-40], "not valid JSON"),
         (lambda text: "[1]", "not a design file"),
         (lambda text: "[" * 10**5, "not valid JSON"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "upgrade cubeshape"),
+        (lambda text: text.replace('"version": 1', '"version": 3'), "upgrade cubeshape"),
         (lambda text: text.replace('"qam": 64', '"qam": 16'), "does not match its digest"),
         (lambda text: text + " " * (8 << 20), "8 MiB limit"),
     ],
