@@ -9,7 +9,7 @@ from cubeshape.golden.ir.datapath import width_of
 
 from .gateware.input_buffer import add_input_buffer, add_realignment
 from .gateware.output_register import add_output_register
-from .gateware.pipeline import add_pipeline
+from .gateware.pipeline import add_pipeline, extended
 from .gateware.sections import Sections
 from .gateware.stream import Enables, add_clock_enable, add_delay_line, add_valid_chain, when
 from .gateware.time_slots import add_pacer, add_time_slots
@@ -83,7 +83,7 @@ def _add_arithmetic(
         return {name: words[name] for name in (*core.beat_out.names, "invalid") if name in words}
     outputs = plan.schedule.circuit.outputs
     width = max(width_of(min(word.lo, -1), word.hi) for word in outputs.values())
-    words = {name: _extended(word, outputs[name].lo < 0, width) for name, word in words.items()}
+    words = {name: extended(word, outputs[name].lo < 0, width) for name, word in words.items()}
     fields, last = add_time_slots(sections, words, core.layers, valids[-2], enables.clock_enable)
     return fields | {"tlast": last}
 
@@ -92,7 +92,7 @@ def _drive_beat(part: Module, plan: CorePlan, beat: Mapping[str, Value], ports: 
     core, fields = plan.interface, []
     for name in core.beat_out.names:
         signed = core.layers > 1 or plan.schedule.circuit.outputs[name].lo < 0
-        word = _extended(beat[name], signed, core.beat_out.bits - core.zeros_below)
+        word = extended(beat[name], signed, core.beat_out.bits - core.zeros_below)
         fields += [Const(0, core.zeros_below), word]
     part.d.comb += ports["m_axis_tdata"].eq(Cat(fields))
     if "m_axis_tlast" in ports:  # a precoder has no tlast to delay: each beat is a whole codeword
@@ -108,8 +108,3 @@ def _split(value: Value, like: Mapping[str, Value]) -> dict[str, Value]:
         parts[name] = value[start : start + len(each)]
         start += len(each)
     return parts
-
-
-def _extended(value: Value, signed: bool, width: int) -> Value:
-    fill = value[-1] if signed else Const(0, 1)
-    return Cat(value[:width], *[fill] * (width - len(value)))

@@ -1,16 +1,18 @@
-"""The shaper, the unshaper and the transmitter as Amaranth components."""
+"""The shaper, the unshaper, the transmitter and the modulator as Amaranth components."""
 
 from amaranth.hdl import Module, Value
 from amaranth.lib import data, stream, wiring
 
 from cubeshape.golden import Design
-from cubeshape.golden.roles import SHAPER, TRANSMITTER, UNSHAPER
+from cubeshape.golden.roles import MODULATOR, SHAPER, TRANSMITTER, UNSHAPER
 
 from .assembly import assemble
+from .modulator.assembly import assemble_modulator
+from .modulator.plan import ModulatorPlan
 from .options import Options
 from .plan import CorePlan, make_plan
 
-__all__ = ["Shaper", "StreamCore", "Transmitter", "Unshaper"]
+__all__ = ["Modulator", "Shaper", "StreamCore", "Transmitter", "Unshaper"]
 
 _DEFAULT = Options()
 _STREAMS = {"s_axis": wiring.In, "m_axis": wiring.Out}
@@ -31,10 +33,11 @@ class StreamCore(wiring.Component):  # type: ignore[misc]
         s_axis: The input stream. With the handshake "valid", both streams are always ready.
         m_axis: The output stream.
         short_codeword: An output of a transmitter that has the option `input_tlast`.
+        underflow: An output of the modulator, as is `clipped`.
         latency: Clocks from the first beat in to the first beat out, when nothing stalls.
     """
 
-    def __init__(self, plan: CorePlan, *, sidebands_in_payload: bool = False) -> None:
+    def __init__(self, plan: CorePlan | ModulatorPlan, *, sidebands_in_payload: bool = False) -> None:
         self._plan, self._in_payload, self.latency = plan, sidebands_in_payload, plan.latency
         core = plan.interface
         streams: dict[str, wiring.Member] = {}
@@ -46,9 +49,9 @@ class StreamCore(wiring.Component):  # type: ignore[misc]
             else:
                 shape = tdata.width
                 others |= {port.name: flow(port.width) for port in sidebands}
-            streams[name] = flow(stream.Signature(shape, always_ready=core.options.handshake == "valid"))
-        if core.realigns:
-            others["short_codeword"] = wiring.Out(1)
+            streams[name] = flow(stream.Signature(shape, always_ready=not core.has_ready))
+        _clock, _reset, *ports = core.ports()
+        others |= {port.name: wiring.Out(1) for port in ports if not port.name.startswith(tuple(_STREAMS))}
         super().__init__(streams | others)
 
     def ports(self) -> dict[str, Value]:
@@ -70,7 +73,10 @@ class StreamCore(wiring.Component):  # type: ignore[misc]
         Args:
             platform: Not used: the logic is the same on every platform.
         """
-        self.sections = assemble(self._plan, self.ports(), self.m_axis)
+        if isinstance(self._plan, ModulatorPlan):
+            self.sections = assemble_modulator(self._plan, self.ports(), self.m_axis)
+        else:
+            self.sections = assemble(self._plan, self.ports(), self.m_axis)
         return self.sections.top
 
 
@@ -117,6 +123,22 @@ class Transmitter(StreamCore):
         self, design: Design, options: Options = _DEFAULT, *, sidebands_in_payload: bool = False
     ) -> None:
         plan = make_plan(design, TRANSMITTER.name, options)
+        super().__init__(plan, sidebands_in_payload=sidebands_in_payload)
+
+
+class Modulator(StreamCore):
+    """Packets of bytes in, bursts of DAC samples out. `StreamCore` lists the members.
+
+    Args:
+        design: The design to implement. It must have been made with a roll-off.
+        options: How to build it.
+        sidebands_in_payload: Put `keep` and `last` beside `data` in the payloads.
+    """
+
+    def __init__(
+        self, design: Design, options: Options = _DEFAULT, *, sidebands_in_payload: bool = False
+    ) -> None:
+        plan = make_plan(design, MODULATOR.name, options)
         super().__init__(plan, sidebands_in_payload=sidebands_in_payload)
 
 

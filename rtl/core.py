@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from cubeshape.golden import Design
 
 from .header import header
+from .modulator.plan import ModulatorPlan
 from .options import Options
 from .plan import CorePlan, make_plan
 
@@ -17,7 +18,7 @@ class Core:
 
     Args:
         name: The module's name.
-        role: "shaper", "unshaper" or "tx".
+        role: "shaper", "unshaper", "tx" or "modulator".
         verilog: The text of its file.
         latency: Clocks from the first beat in to the first beat out, when nothing stalls.
     """
@@ -33,13 +34,13 @@ def build(design: Design, role: str, options: Options = _DEFAULT) -> Core:
 
     Args:
         design: The design to implement.
-        role: "shaper", "unshaper" or "tx".
+        role: "shaper", "unshaper", "tx" or "modulator".
         options: How to build it.
     """
     return core_of(make_plan(design, role, options))
 
 
-def core_of(plan: CorePlan) -> Core:
+def core_of(plan: CorePlan | ModulatorPlan) -> Core:
     """The Verilog of `plan`."""
     from amaranth.hdl import Fragment
 

@@ -9,6 +9,7 @@ from .verilog.keywords import KEYWORDS
 
 PIPELINES = ("deep", "shallow")
 HANDSHAKES = ("axis", "valid")
+SAMPLES_PER_CLOCK = (1, 2, 4)
 MAX_NAME = 64
 MAX_TUSER_BITS = 64
 MAX_INTERVAL = 1024
@@ -33,6 +34,7 @@ class Options:
         zero_idle: `m_axis_tdata` is 0 while `m_axis_tvalid` is low.
         interval: A promise of at most one input in this many clocks, up to 1024. The transmitter then sends
             its time slots this far apart, and not in a burst. It needs the handshake "valid".
+        samples_per_clock: The samples in a beat of the modulator: 1, 2 or 4, and at most its oversampling.
     """
 
     name: str = "cubeshape"
@@ -45,6 +47,7 @@ class Options:
     msb_align: bool = False
     zero_idle: bool = False
     interval: int = 1
+    samples_per_clock: int = 1
 
     def __post_init__(self) -> None:
         # The name also prefixes C functions and files, so Verilog's `$` and escapes are out.
@@ -71,6 +74,10 @@ class Options:
                 type(value) is int and least <= value <= most,
                 f"{option} is {value!r}; give a whole number from {least} to {most}",
             )
+        require(
+            type(self.samples_per_clock) is int and self.samples_per_clock in SAMPLES_PER_CLOCK,
+            f"samples_per_clock is {self.samples_per_clock!r}; choose 1, 2 or 4",
+        )
         require(
             self.interval == 1 or self.handshake == "valid",
             "an interval needs --handshake valid; with axis, m_axis_tready sets the pace",

@@ -7,6 +7,7 @@ from cubeshape.golden import Design
 from cubeshape.golden.roles import role_named
 from cubeshape.golden.slots import dac_words
 
+from .modulator.plan import ModulatorPlan, plan_modulator
 from .netlist.lowering import MatrixBuilder, lower
 from .netlist.schedule import BUDGETS, Schedule, schedule
 from .netlist.sums import cheapest, with_multipliers
@@ -57,15 +58,19 @@ class Estimate:
 
 
 @lru_cache(maxsize=6)
-def make_plan(design: Design, role: str, options: Options, matrix: MatrixBuilder | None = None) -> CorePlan:
+def make_plan(
+    design: Design, role: str, options: Options, matrix: MatrixBuilder | None = None
+) -> CorePlan | ModulatorPlan:
     """Plan a core.
 
     Args:
         design: The design to implement.
-        role: "shaper", "unshaper" or "tx".
+        role: "shaper", "unshaper", "tx" or "modulator".
         options: How to build it.
         matrix: Another way to build the constant-matrix stages, for a comparison.
     """
+    if role_named(role).takes_packets:
+        return plan_modulator(design, options, matrix)
     interface = Interface(design, role_named(role), options)
     circuit = lower(design.datapath(role), matrix or (with_multipliers if options.dsp else cheapest))
     lags = _lags(design.n, interface.layers) if interface.layers > 1 else {}
@@ -86,10 +91,12 @@ def estimate(design: Design, role: str, options: Options = _DEFAULT) -> Estimate
 
     Args:
         design: The design to implement.
-        role: "shaper", "unshaper" or "tx".
+        role: "shaper", "unshaper", "tx" or "modulator".
         options: How to build it.
     """
     plan = make_plan(design, role, options)
+    if isinstance(plan, ModulatorPlan):
+        return Estimate(plan.luts, plan.flip_flops, plan.latency)
     beat_in, beat_out, layers = plan.interface.beat_in, plan.interface.beat_out, plan.interface.layers
     passed = options.tuser_bits + plan.interface.passes_tlast
     fields = sum(len(plan.schedule.circuit.outputs[name].bits) for name in beat_out.names)

@@ -40,6 +40,20 @@ def add_pipeline(
     return {name: pipeline.output(name, plan.depth + plan.lags.get(name, 0)) for name in plan.circuit.outputs}
 
 
+def add_signed_pipeline(
+    sections: Sections, plan: Schedule, inputs: Sequence[Value], enables: Enables, width: int, prefix: str
+) -> dict[str, Value]:
+    """`add_pipeline`, with every output as a word of `width` bits in two's complement."""
+    words = add_pipeline(sections, plan, inputs, enables, prefix=prefix)
+    return {name: extended(word, plan.circuit.outputs[name].lo < 0, width) for name, word in words.items()}
+
+
+def extended(value: Value, signed: bool, width: int) -> Value:
+    """`value` in `width` bits: cut, or filled with its top bit if it is `signed` and else with zeros."""
+    fill = value[-1] if signed else Const(0, 1)
+    return Cat(value[:width], *[fill] * (width - len(value)))
+
+
 def look_up(entries: Sequence[int], address: Value, width: int) -> Value:
     """The low `width` bits of `entries[address]`, as logic. Follow it with `.as_signed()` if they are signed.
 
