@@ -190,4 +190,4 @@ class Driver:
         await self.hold(self.depth, offer=False, ready=True)
         while self._inside_codeword:
             await self.clock(offer=False, ready=True)
-        self.board.finish()
+        self.monitor.finish()

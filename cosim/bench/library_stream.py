@@ -30,7 +30,7 @@ async def stream(bench: Driver, pauses: Iterator[tuple[bool, bool]]) -> None:
     sink.pause = False
     for _ in range(bench.depth):
         await bench.tick()
-    board.finish()
+    bench.monitor.finish()
     assert sink.count() == board.checked, "the sink and the monitor disagree"
 
 

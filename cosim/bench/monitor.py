@@ -37,7 +37,7 @@ class Monitor:
         self.stated_timing = self.no_unknowns = False
         self._plan, self._pins, self._record = plan, plan.interface, record
         probe = plan.interface.probe
-        self._sidebands = Sidebands(probe, self.board, record.bins)
+        self._sidebands = Sidebands(probe, self.board, record.bins, prompt=plan.strict)
         self._data_in, self._data_out = probe["s_axis_tdata"], probe["m_axis_tdata"]
         self._side = probe["m_axis_side"]
         names = {"m_axis_side": plan.expected.sideband or "sideband"}
@@ -77,6 +77,11 @@ class Monitor:
         if self.stated_timing:
             self._check_timing()
         self._check_progress(ready=bits[_M_READY] == "1")
+
+    def finish(self) -> None:
+        """Fail if the module still owes anything, or if no beat was compared."""
+        self.board.finish()
+        self._sidebands.finish()
 
     def _in_reset(self, bits: str) -> None:
         """Reset is synchronous, so its first edge may still see a beat that was owed."""

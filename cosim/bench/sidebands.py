@@ -27,10 +27,16 @@ def shown(bits: str) -> int | str:
 
 
 class Sidebands:
-    """Each method takes the probe's bits at one clock edge."""
+    """Each method takes the probe's bits at one clock edge.
 
-    def __init__(self, probe: Mapping[str, slice], board: Scoreboard, bins: Counter[str]) -> None:
-        self._board, self._bins = board, bins
+    With `prompt`, a short codeword must be flagged on the next clock. Otherwise the flag may come later, as
+    it does when a core stands behind a register or a FIFO.
+    """
+
+    def __init__(
+        self, probe: Mapping[str, slice], board: Scoreboard, bins: Counter[str], *, prompt: bool
+    ) -> None:
+        self._board, self._bins, self._prompt = board, bins, prompt
         self._passed = {
             name: (probe[f"s_axis_{name}"], probe[f"m_axis_{name}"]) for name in passed_through(probe)
         }
@@ -38,7 +44,7 @@ class Sidebands:
         self._flag = probe.get(SHORT)
         self._tlast = probe["s_axis_tlast"] if SHORT in probe else None
         self._inside: deque[str] = deque()  # the probe, as each beat that is still inside was accepted
-        self._just_cut = False
+        self._unflagged = 0
 
     def accepted(self, bits: str) -> None:
         """An input beat, of which the scoreboard already knows."""
@@ -51,7 +57,7 @@ class Sidebands:
             self._bins["a short codeword"] += 1
             self._bins["a short codeword behind beats in flight"] += self._board.pending > 0
             self._board.drop_partial()
-            self._just_cut = True
+            self._unflagged += 1
             for _ in range(layers if self._passed else 0):
                 self._inside.pop()
         elif not layers:
@@ -72,14 +78,23 @@ class Sidebands:
                 self._board.fail("differs from the input beat's", field=name, expected=given, actual=actual)
 
     def check_flag(self, bits: str) -> None:
-        """The flag is high for the one clock after a short codeword's last beat. Call this first."""
-        if self._flag is not None and bits[self._flag] != "01"[self._just_cut]:
-            problem = "misses a short codeword" if self._just_cut else "flags no short codeword"
+        """The flag is high for one clock after each short codeword. Call this before `accepted`."""
+        if self._flag is None:
+            return
+        if bits[self._flag] == "1" and self._unflagged:
+            self._unflagged -= 1
+        elif bits[self._flag] != "0":
             self._board.fail(
-                problem, field=SHORT, expected=int(self._just_cut), actual=shown(bits[self._flag])
+                "flags no short codeword", field=SHORT, expected=0, actual=shown(bits[self._flag])
             )
-        self._just_cut = False
+        if self._prompt:
+            self.finish()
+
+    def finish(self) -> None:
+        """Fail if a short codeword has not been flagged."""
+        if self._unflagged:
+            self._board.fail("misses a short codeword", field=SHORT, expected=1, actual=0)
 
     def reset(self) -> None:
         self._inside.clear()
-        self._just_cut = False
+        self._unflagged = 0

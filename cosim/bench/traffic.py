@@ -120,12 +120,12 @@ async def short_codewords(bench: Driver) -> None:
     for _ in range(4 * bench.group):
         await _fill(bench)
         await bench.hold(bench.random.randint(1, bench.group), offer=True, ready=True)
+    await _end_with_whole_codewords(bench)  # before a reset can excuse a flag that is owed
+    bench.ragged = True
     for _ in range(8 if bench.pins.has_reset else 0):
         await bench.send(bench.random.randint(1, 2 * bench.group))
         await bench.reset(offer=True)
-    bench.ragged = False
-    await _prime(bench)
-    await bench.finish()
+    await _end_with_whole_codewords(bench)
 
 
 async def closed_loop(bench: Driver) -> None:
@@ -163,6 +163,12 @@ async def _wait_for_tvalid(bench: Driver) -> None:
     monitor, board = bench.monitor, bench.board
     while monitor.blocked or board.partial or board.pending:
         await bench.clock(offer=bool(board.partial), ready=monitor.offered and not monitor.taken)
+
+
+async def _end_with_whole_codewords(bench: Driver) -> None:
+    bench.ragged = False
+    await bench.send(2 * bench.group)
+    await bench.finish()
 
 
 async def _prime(bench: Driver) -> None:

@@ -117,7 +117,7 @@ def test_an_empty_file_is_no_pass(verify):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["absent"], "absent is not a folder"),
+        (["absent"], "absent does not exist"),
         (["my ip", "--latency", 3], "pass --dut FILE too"),
         (["my ip", "--beats", 0], "whole number from 1"),
     ],

@@ -71,6 +71,13 @@ def test_a_short_codeword_takes_its_tuser_with_it():
     assert monitor.board.checked == 2 and record.bins["a short codeword"] == 1
 
 
+def test_a_users_module_may_flag_a_short_codeword_late_but_not_never():
+    whole = [SEND + "00", SEND + "10", OUT + "00", OUT + "00"]
+    watch([SEND + "10", *whole, IDLE + "01"], **FRAMED)[0].finish()
+    with pytest.raises(MismatchError, match="misses a short codeword"):
+        watch([SEND + "10", *whole], **FRAMED)[0].finish()
+
+
 @pytest.mark.parametrize(
     ("clocks", "options", "message"),
     [
@@ -114,7 +121,7 @@ def test_a_short_codeword_takes_its_tuser_with_it():
         ([SEND + "11", STALL + "01", OUT + "11"], {"extra": KEEP}, "field tkeep: changed during a stall"),
         ([SEND + "0", STALL + "0", STALL + "1"], {"extra": {"m_axis_tid": 1}}, "field tid: changed during"),
         ([SEND + "10 00", OUT + "00 01"], {"extra": USER}, "field tuser: differs.*expected 0x2, actual 0x1"),
-        ([SEND + "10", IDLE + "00"], FRAMED, "misses a short codeword"),
+        ([SEND + "10", IDLE + "00"], {**FRAMED, "strict": True}, "misses a short codeword"),
         ([SEND + "10", IDLE + "01", IDLE + "01"], FRAMED, "flags no short codeword"),
         ([SEND + "10", SEND + "01", OUT + "00"], FRAMED, "an extra beat"),
     ],
