@@ -4,11 +4,14 @@ import random
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 LITERAL = re.compile(r"(\d+)'s?d(\d+)")
-ASSIGNMENT = re.compile(r"(?:if \((.*?)\) )?(\w+)(\[\d+\])? <= (.*);|wire (?:\[\d+:0\] )?(\w+) = (.*);")
+ASSIGNMENT = re.compile(r"(?:if \((.*?)\) )?(\w+)(\[\d+\])? <= (.*);|wire (?:\[\d+:\d+\] )?(\w+) = (.*);")
 # Values in a pipeline stage. A fault among them cannot touch the handshake.
 STAGED = re.compile(r"TABLE_\w+|\w+_s\d+")
+SWITCH = "faulty"
+KINDS = ("coefficient", "rounding", "sign", "width", "product", "enable", "reset", "copy")
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,7 @@ class Fault:
     after: str
     verilog: str
     arithmetic: bool  # it changes what a stage computes, and not when
+    switched: str | None  # for a fault in a reset: the module with an input SWITCH that turns the fault on
 
     def __str__(self) -> str:
         same = next(
@@ -37,7 +41,8 @@ class Module:
         body = " ".join(text[split : text.index("endmodule")].split())
         self.lines = [line.strip() for line in re.findall(r".*?(?:;|\bbegin\b|\bend\b)", body)]
         self.widths = {
-            name: int(msb) + 1 for msb, name in re.findall(r"(?:reg|wire) \[(\d+):0\] (\w+)", body)
+            name: int(msb) - int(lsb) + 1
+            for msb, lsb, name in re.findall(r"(?:reg|wire) \[(\d+):(\d+)\] (\w+)", body)
         }
         self.rng = rng
 
@@ -57,19 +62,21 @@ class Module:
                 read = re.search(rf"\b{name[1]}\[[^;]*?\+: (\d+)\]", " ".join(self.lines))
                 yield k, line, int(read[1]) if read else 1
 
-    def _edited(self, line: str, pattern: str | re.Pattern, new: Callable[[re.Match], str]) -> Iterator[str]:
+    def _edited(
+        self, line: str, pattern: str | re.Pattern[str], new: Callable[[re.Match[str]], str]
+    ) -> Iterator[str]:
         if matches := list(re.finditer(pattern, line)):
             match = self.rng.choice(matches)
             yield line[: match.start()] + new(match) + line[match.end() :]
 
-    def _flipped(self, literal: re.Match, bits: int | None = None) -> str:
+    def _flipped(self, literal: re.Match[str], bits: int | None = None) -> str:
         bit = self.rng.randrange(min(bits or int(literal[1]), int(literal[1])))
         return literal[0].removesuffix(literal[2]) + str(int(literal[2]) ^ 1 << bit)
 
     def coefficient(self) -> Iterator[tuple[int, str]]:
         """One bit of a multiplier's constant, or of one entry of a table of products."""
         for k, line, bits in self._tables():
-            for new in self._edited(line, LITERAL, lambda entry, bits=bits: self._flipped(entry, bits)):
+            for new in self._edited(line, LITERAL, partial(self._flipped, bits=bits)):
                 yield k, new
         for k, line, _, _ in self.assignments():
             for new in self._edited(line, r"(?<=\* )" + LITERAL.pattern, self._flipped):
@@ -79,7 +86,7 @@ class Module:
         """A constant term off by one, whether it is an operand or is folded into a table's entries."""
         step = self.rng.choice((-1, 1))
 
-        def stepped(literal: re.Match) -> str:
+        def stepped(literal: re.Match[str]) -> str:
             return f"{literal[1]}'d{(int(literal[2]) + step) % (1 << int(literal[1]))}"
 
         for k, line, _ in self._tables():
@@ -108,12 +115,16 @@ class Module:
                 copied = f" | ({value} & {bits}'d{1 << bits - 2}) << 1" * self.rng.randrange(2)
                 yield k, line.removesuffix(f"{expression};") + f"{value} & {low}{copied};"
 
+    def product(self) -> Iterator[tuple[int, str]]:
+        """The same in a multiplier, whose top bit only the largest operands reach."""
+        return ((k, new) for k, new in self.width() if " * " in new)
+
     def enable(self) -> Iterator[tuple[int, str]]:
         """A register or a stage that loads on every clock, or a handshake term that is missing."""
         staged = [site for site in self.assignments() if STAGED.fullmatch(site[2]) and " <= " in site[1]]
         for k, line, _, _ in self.rng.sample(staged, min(len(staged), 10)):
-            yield k, f"end {line} if (advance) begin"
-        stages = [k for k, line in enumerate(self.lines) if line == "if (advance) begin"]
+            yield k, f"end {line} if (clock_enable) begin"
+        stages = [k for k, line in enumerate(self.lines) if line == "if (clock_enable) begin"]
         for k in self.rng.sample(stages, min(len(stages), 4)):
             yield k, "begin"
         for k, line, target, _ in self.assignments():
@@ -130,21 +141,30 @@ class Module:
         for k, line, target, expression in self.assignments(resets=True):
             bits = self.widths.get(target, 1)
             yield k, ";"
-            yield k, f"if (advance) {line}"
-            yield k, line.replace(f"<= {expression}", f"<= {self._flipped(LITERAL.search(expression))}")
+            yield k, f"if (clock_enable) {line}"
+            yield k, line.replace(f"<= {expression}", f"<= {LITERAL.sub(self._flipped, expression, count=1)}")
             for bit in self.rng.sample(range(bits), min(bits - 1, 2)):
                 yield k, line.replace(f"<= {expression}", f"<= {target} & {bits}'d{1 << bit}")
 
+    def copy(self) -> Iterator[tuple[int, str]]:
+        """A large core's copy of its clock enable that is not reset."""
+        return ((k, ";") for k, _, target, _ in self.assignments(resets=True) if "enable_copy" in target)
+
+    def _with(self, k: int, statement: str, ports: str = "") -> str:
+        """The module with another statement in place of the k-th, and with these `ports` first."""
+        head = re.sub(r"(\bmodule \w+ \()", rf"\1{ports}", self.head)
+        return "\n".join([head, *self.lines[:k], statement, *self.lines[k + 1 :], self.tail])
+
     def plant(self, kind: str, count: int) -> list[Fault]:
         """Up to `count` faults, drawn evenly from the sites of that kind."""
-        sites = list(dict.fromkeys(getattr(self, kind)()))
+        sites = [(k, new) for k, new in dict.fromkeys(getattr(self, kind)()) if new != self.lines[k]]
         faults = []
         for k, new in self.rng.sample(sites, min(count, len(sites))):
-            line = self.lines[k]
-            text = "\n".join([self.head, *self.lines[:k], new, *self.lines[k + 1 :], self.tail])
-            target = re.match(r"(?:(?:wire|localparam) (?:\S+:0\] )?)?(\w+)", line)[1]
-            faults.append(Fault(kind, line, new, text, kind != "enable" and bool(STAGED.fullmatch(target))))
+            line, switched = self.lines[k], None
+            if kind in ("reset", "copy"):
+                either = f"if ({SWITCH}) begin {new.lstrip(';')} end else begin {line} end"
+                switched = self._with(k, either, f"input wire {SWITCH},")
+            target = re.findall(r"(?:(?:wire|localparam) (?:\S+:\d+\] )?)?(\w+)", line)[0]
+            arithmetic = kind != "enable" and bool(STAGED.fullmatch(target))
+            faults.append(Fault(kind, line, new, self._with(k, new), arithmetic, switched))
         return faults
-
-
-KINDS = ("coefficient", "rounding", "sign", "width", "enable", "reset")
