@@ -1,20 +1,22 @@
 """`cubeshape check`: compare a capture with the golden model."""
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 
 from cubeshape.cosim.vectors import check_capture
-from cubeshape.cosim.vectors.tokens import RADIXES
-from cubeshape.golden.roles import ROLES, SIDEBAND
+from cubeshape.cosim.vectors.readers.tokens import RADIXES
+from cubeshape.golden.roles import ROLES
 
-from .common import Outcome, whole_number
-from .vectors import add_design, load_design
+from .common import Outcome
+from .values import whole_number
+from .vectors import add_design, load_with_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add_design(parser)
-    add("capture", type=Path, help="the module's output beats: hex, CSV, .npy, .coe or .mif")
+    add("capture", type=Path, help="the module's output: VCD, CSV, a log, a list, a memory image or .npy")
     add("--stimulus", type=Path, metavar="FILE", help="its input beats, unless the capture has them too")
     add("--role", choices=ROLES, help="the module, unless a file from `cubeshape vectors` says")
     add(
@@ -22,10 +24,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="[PORT=]COLUMN",
-        help="a port's column, by name or from 1, as in m_axis_tvalid=probe2 (default port m_axis_tdata)",
+        help="the column of a port or a field, by name or from 1: m_axis_tvalid=probe2, ant0_i=dac0_i, "
+        "clk=sys_clk, or m_axis_tdata=HIGH,LOW for a word in parts (default port m_axis_tdata)",
     )
     add("--radix", choices=RADIXES, help="of a capture that does not show it")
     add("--stimulus-radix", choices=RADIXES, help="the same for the stimulus")
+    add("--word-bits", type=whole_number(1, 4096), metavar="N", help="of the words, with any tlast or tuser")
+    add("--field-bits", type=whole_number(1, 32), metavar="N", help="of fields without their sign extension")
+    add("--msb-align", action="store_true", help="the DAC words stand at the top of their fields")
     add(
         "--offset",
         type=whole_number(-(2**40), 2**40),
@@ -34,30 +40,48 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="skip N captured beats; below 0, the capture starts at the model's beat -N",
     )
     add("--partial", action="store_true", help="the capture may end early, or run on")
+    add(
+        "--max-idle",
+        type=whole_number(0, 2**62),
+        metavar="N",
+        help="clocks without a beat after which the run has hung (default 100, plus a bundle's latency)",
+    )
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    design = load_design(args)
-    pairs = (text.partition("=")[::2] if "=" in text else ("m_axis_tdata", text) for text in args.column)
+    design, target = load_with_options(args)
     result = check_capture(
-        design,
+        target,
         args.capture,
         args.stimulus,
         role=args.role,
-        columns=dict(pairs),
+        columns=_columns(args.column),
         radix=args.radix,
         stimulus_radix=args.stimulus_radix,
         offset=args.offset,
         partial=args.partial,
+        word_bits=args.word_bits,
+        field_bits=args.field_bits,
+        msb_align=args.msb_align,
+        max_idle=args.max_idle,
     )
-    side = SIDEBAND[result.role]
-    unchecked = side and result.captured and not result.sideband_checked
+    width = max(map(len, result.columns), default=0)
     lines = [
         f"{design.title}, {result.role}: {result.compared:,} of {result.expected:,} beats compared",
-        *([f"note: the capture has no {side}, so that was not checked"] if unchecked else []),
+        *(f"  {port:{width}} = {column}" for port, column in result.columns.items()),
+        *(f"note: {note}" for note in result.notes),
         *result.problems,
         *map(str, result.mismatches),
         "PASS" if result.passed else "FAIL",
     ]
     data = {"design": design.title, "digest": design.digest, **result.to_json()}
     return Outcome(data, "\n".join(lines), result.passed)
+
+
+def _columns(options: Sequence[str]) -> dict[str, list[str]]:
+    """Every column that is given for each port. None replaces an earlier one unnoticed."""
+    columns: dict[str, list[str]] = {}
+    for text in dict.fromkeys(options):
+        port, column = text.split("=", 1) if "=" in text else ("m_axis_tdata", text)
+        columns.setdefault(port, []).append(column)
+    return columns

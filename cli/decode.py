@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from cubeshape.cosim.vectors import decode
+from cubeshape.link.recording import decode
 
 from .common import Outcome, add_force, progress_bar
 from .vectors import add_design, load_design
@@ -11,7 +11,7 @@ from .vectors import add_design, load_design
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design(parser)
-    parser.add_argument("recording", type=Path, help="its name, or either of its two files")
+    parser.add_argument("recording", type=Path, help="its name, either of its two files, or a .sigmf archive")
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help="for the payload")
     add_force(parser)
 

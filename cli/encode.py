@@ -3,9 +3,10 @@
 import argparse
 from pathlib import Path
 
-from cubeshape.cosim.vectors import encode
+from cubeshape.link.recording import encode
 
 from .common import Outcome, add_force, progress_bar
+from .values import real_number
 from .vectors import add_design, load_design
 
 
@@ -14,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design(parser)
     add("payload", type=Path, help="any file")
     add("-o", "--output", type=Path, required=True, metavar="NAME", help="NAME.sigmf-meta and .sigmf-data")
-    add("--sample-rate", type=float, metavar="HZ", help="to note in the metadata")
+    add("--sample-rate", type=real_number(), metavar="HZ", help="to note in the metadata")
     add_force(parser)
 
 

@@ -2,20 +2,36 @@
 
 import argparse
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from cubeshape.cosim.vectors import FORMATS, write_vectors
 from cubeshape.golden import Design
 from cubeshape.golden.roles import ROLES
 
-from .common import Outcome, add_force, add_seed, table, whole_number
+from .common import Outcome, add_force, add_seed, table
+from .values import DESIGN_HELP, whole_number
+
+if TYPE_CHECKING:
+    from cubeshape.rtl.bundle import Bundle
 
 
 def add_design(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("design", type=Path, help="a design file, or a folder from `cubeshape generate`")
+    parser.add_argument("design", type=Path, help=DESIGN_HELP)
 
 
 def load_design(args: argparse.Namespace) -> Design:
     return Design.load(args.design)
+
+
+def load_with_options(args: argparse.Namespace) -> "tuple[Design, Design | Bundle]":
+    """The design, and its bundle if one was given, or else the design again."""
+    if not (args.design / "bundle.json").is_file():
+        design = load_design(args)
+        return design, design
+    from cubeshape.rtl.bundle import load_bundle
+
+    bundle = load_bundle(args.design)
+    return bundle.design, bundle
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,9 +46,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    design, formats = load_design(args), args.format or ["hex"]
+    design, target = load_with_options(args)
+    formats = args.format or ["hex"]
     written = write_vectors(
-        design,
+        target,
         args.output,
         roles=args.role or ROLES,
         formats=FORMATS if "all" in formats else formats,

@@ -1,8 +1,9 @@
 """Files for other tools: vectors, captures to check, SigMF recordings, and the trace of one input."""
 
-from cubeshape.link.recording.codec import Recording, decode, encode
+from cubeshape.link.recording import Recording, decode, encode
+from cubeshape.support.moved import keep_old_paths
 
-from .compare import Comparison, check_capture
+from .checking import Comparison, check_capture
 from .tracing import Step, trace
 from .writer import FORMATS, write_vectors
 
@@ -17,3 +18,5 @@ __all__ = [
     "trace",
     "write_vectors",
 ]
+
+keep_old_paths(__name__)

@@ -6,84 +6,96 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cubeshape.golden import Design, InputError
-from cubeshape.golden.packing import Beat
-from cubeshape.golden.roles import ROLES, SIDEBAND, layout, respond
+from cubeshape.golden import Design
+from cubeshape.golden.roles import ROLES
 from cubeshape.golden.stimulus import stimulus
+from cubeshape.support.arguments import as_path, choices, whole
 from cubeshape.support.arrays import Array
+from cubeshape.support.errors import require
 from cubeshape.support.files import MARK, PathLike, check_replaceable, is_marked, replacing
 
 from .stamp import Stamp
+from .streams import Predictor, Stream, interface_of, streams_of, unbundle
 
-# Fields in one file: 2**20 beats of the 4x4 transmitter. `check` holds a whole capture in memory.
+if TYPE_CHECKING:
+    from cubeshape.rtl.bundle import Bundle
+    from cubeshape.rtl.ports import Interface
+
+# Fields in one file, which is made in memory: 2**20 beats of the 4x4 transmitter.
 MAX_FIELDS = 1 << 23
 _TRAILER = 1024
 
 
 @dataclass(frozen=True)
-class _Stream:
-    """One end of a module. `side` names the bit beside tdata, which is then the last column of `values`."""
+class _Vectors:
+    """The `rows` of one end of a core."""
 
-    beat: Beat
-    side: str | None
-    values: Array
+    stream: Stream
+    rows: Array
     comments: tuple[str, ...]
 
     @property
     def width(self) -> int:
-        return self.beat.width + bool(self.side)
+        return self.stream.beat.width + sum(self.stream.ports.values())
 
     def head(self, leader: str, *, words: bool = True) -> str:
-        names, beat = self.beat.names, self.beat
-        content = f"{{{self.side}, tdata}}" if self.side else "tdata"
+        beat, ports = self.stream.beat, self.stream.ports
+        content = f"{{{', '.join(reversed(ports))}, tdata}}" if ports else "tdata"
         packing = (
             f"{content}, {self.width} bits; {'signed' if beat.signed else 'unsigned'} {beat.bits}-bit "
-            f"fields, {names[0]} in the low bits, up to {names[-1]}"
+            f"fields, {beat.names[0]} in the low bits, up to {beat.names[-1]}"
         )
         return "".join(f"{leader} {line}\n" for line in (*self.comments, *[packing] * words))
 
     def words(self) -> Iterator[str]:
-        fields = len(self.beat.names)
-        data = np.hstack([self.beat.pack(self.values[:, :fields]), self.values[:, fields:].astype(np.uint8)])
+        beat = self.stream.beat
+        bits = [
+            (column >> bit & 1).astype(np.uint8)
+            for column, sideband in zip(self.rows.T[len(beat.names) :], self.stream.sidebands, strict=True)
+            for bit in range(sideband.bits)
+        ]
+        above = [np.packbits(np.column_stack(bits), axis=1, bitorder="little")] if bits else []
+        data = np.hstack([beat.pack(self.rows[:, : len(beat.names)]), *above])
         digits = -(-self.width // 4)
         return (word[-digits:] for word in data[:, ::-1].tobytes().hex(" ", data.shape[1]).split())
 
 
-def _hex(stream: _Stream) -> bytes:
-    return (stream.head("//") + "".join(f"{word}\n" for word in stream.words())).encode()
+def _hex(vectors: _Vectors) -> bytes:
+    return (vectors.head("//") + "".join(f"{word}\n" for word in vectors.words())).encode()
 
 
-def _coe(stream: _Stream) -> bytes:
-    body = ",\n".join(stream.words())
+def _coe(vectors: _Vectors) -> bytes:
+    body = ",\n".join(vectors.words())
     head = "memory_initialization_radix=16;\nmemory_initialization_vector=\n"
-    return f"{stream.head(';')}{head}{body};\n".encode()
+    return f"{vectors.head(';')}{head}{body};\n".encode()
 
 
-def _mif(stream: _Stream) -> bytes:
-    head = f"WIDTH={stream.width};\nDEPTH={len(stream.values)};\nADDRESS_RADIX=UNS;\nDATA_RADIX=HEX;\n"
-    body = "".join(f"{address} : {word};\n" for address, word in enumerate(stream.words()))
-    return f"{stream.head('--')}{head}CONTENT BEGIN\n{body}END;\n".encode()
+def _mif(vectors: _Vectors) -> bytes:
+    head = f"WIDTH={vectors.width};\nDEPTH={len(vectors.rows)};\nADDRESS_RADIX=UNS;\nDATA_RADIX=HEX;\n"
+    body = "".join(f"{address} : {word};\n" for address, word in enumerate(vectors.words()))
+    return f"{vectors.head('--')}{head}CONTENT BEGIN\n{body}END;\n".encode()
 
 
-def _csv(stream: _Stream) -> bytes:
-    file = io.BytesIO()
-    names = ",".join([*stream.beat.names, *filter(None, [stream.side])])
-    np.savetxt(file, stream.values, "%d", ",", header=stream.head("#", words=False) + names, comments="")
+def _csv(vectors: _Vectors) -> bytes:
+    file, stream = io.BytesIO(), vectors.stream
+    names = ",".join([*stream.beat.names, *(sideband.name for sideband in stream.sidebands)])
+    np.savetxt(file, vectors.rows, "%d", ",", header=vectors.head("#", words=False) + names, comments="")
     return file.getvalue()
 
 
-def _npy(stream: _Stream) -> bytes:
+def _npy(vectors: _Vectors) -> bytes:
     """The format has no comments, so they follow as a second array, which `numpy.load` does not reach."""
     file = io.BytesIO()
-    np.save(file, np.ascontiguousarray(stream.values, "<i8"))
-    np.save(file, np.array(stream.head("#", words=False).encode()))
+    np.save(file, np.ascontiguousarray(vectors.rows, "<i8"))
+    np.save(file, np.array(vectors.head("#", words=False).encode()))
     return file.getvalue()
 
 
-_WRITERS: dict[str, Callable[[_Stream], bytes]] = {
+_WRITERS: dict[str, Callable[[_Vectors], bytes]] = {
     "hex": _hex,
     "csv": _csv,
     "npy": _npy,
@@ -94,7 +106,7 @@ FORMATS = tuple(_WRITERS)
 
 
 def write_vectors(
-    design: Design,
+    design: "Design | Bundle",
     folder: PathLike,
     *,
     roles: Sequence[str] = ROLES,
@@ -103,19 +115,31 @@ def write_vectors(
     seed: int = 1,
     force: bool = False,
 ) -> dict[Path, int]:
-    """Write <role>_in.<format> and <role>_out.<format>, and return the beats in each file.
+    """Write stimulus as <role>_in.<format>, and the expected output as <role>_out.<format>.
 
-    Directed inputs come first, then random ones. A transmitter's `count` is rounded up to whole codewords.
+    Args:
+        design: A design, or a bundle, whose options for MSB alignment, tlast and tuser are then followed.
+        folder: Where the files go. It is made if it is missing.
+        roles: Any of "shaper", "unshaper" and "tx".
+        formats: Any of `FORMATS`.
+        count: The beats in a file: corner cases first, then random ones. For the transmitter it is rounded
+            up to whole codewords.
+        seed: Of the random beats.
+        force: Replace files that cubeshape did not write.
+
+    Returns:
+        The number of beats in each file.
     """
-    for name in set(formats) - set(FORMATS):
-        raise InputError(f"unknown format {name!r}; choose from {', '.join(FORMATS)}")
-    most = MAX_FIELDS // (2 * design.n)
-    if not 1 <= count <= most:
-        raise InputError(
-            f"a file of this design holds 1 to {most:,} beats; ask for fewer, with several seeds"
-        )
+    design, bundle = unbundle(design)
+    folder, seed = as_path(folder, "folder"), whole(seed, "seed", 0)
+    roles, formats = choices(roles, "role", ROLES), choices(formats, "format", FORMATS)
+    count, most = whole(count, "count"), MAX_FIELDS // (2 * design.n)
+    require(
+        1 <= count <= most,
+        f"a file of this design holds 1 to {most:,} beats; ask for fewer, with several seeds",
+    )
     paths = {
-        (role, end, name): Path(folder, f"{role}_{end}.{name}")
+        (role, end, name): folder / f"{role}_{end}.{name}"
         for role in roles
         for end in ("in", "out")
         for name in formats
@@ -123,14 +147,15 @@ def write_vectors(
     for path in paths.values():
         check_replaceable(path, force=force, ours=partial(_is_ours, path))
     written = {}
-    with ExitStack() as stack:  # stimulus and answers change together or not at all
-        for role in dict.fromkeys(roles):
-            for end, stream in _streams(design, role, count, seed).items():
-                for name in dict.fromkeys(formats):
+    with ExitStack() as stack:  # stimulus and expected output change together or not at all
+        for role in roles:
+            core = interface_of(design, role, bundle.options if bundle else None)
+            for end, vectors in _both_ends(core, count, seed).items():
+                for name in formats:
                     file = stack.enter_context(replacing(paths[role, end, name]))
-                    file.write(_WRITERS[name](stream))
+                    file.write(_WRITERS[name](vectors))
                     file.flush()
-                    written[paths[role, end, name]] = len(stream.values)
+                    written[paths[role, end, name]] = len(vectors.rows)
     return written
 
 
@@ -140,17 +165,22 @@ def _is_ours(path: Path, head: bytes) -> bool:
         return is_marked(file.read() if path.suffix == ".npy" else head)
 
 
-def _streams(design: Design, role: str, count: int, seed: int) -> dict[str, _Stream]:
-    beat_in, beat_out = layout(design, role)
-    given = stimulus(design, role, count, seed=seed)
-    due, side = respond(design, role, given)
+def _both_ends(core: "Interface", count: int, seed: int) -> dict[str, _Vectors]:
+    design, role, options = core.design, core.role.name, core.options
+    stream_in, stream_out = streams_of(core)
+    fields = stimulus(design, role, count, seed=seed)
+    rng = np.random.default_rng([seed, 2])
+    sidebands = [rng.integers(1 << sideband.bits, size=len(fields)) for sideband in stream_in.sidebands]
+    if core.realigns:  # whole codewords, so that each input beat has its output beat
+        sidebands[0] = np.arange(1, len(fields) + 1) % core.layers == 0
+    given, expected = Predictor(core, core.zeros_below).feed(np.column_stack([fields, *sidebands]))
 
     def comments(end: str, what: str) -> tuple[str, ...]:
-        stamp = Stamp(design.digest, role, end, len(given))
+        chosen = options.msb_align and core.sends_dac_words, options.input_tlast, options.tuser_bits
+        stamp = Stamp(design.digest, role, end, len(given), *chosen)
         return f"{MARK}: {what} of the {role} of {design.title} with seed {seed}", str(stamp)
 
-    values = np.column_stack([due, side]) if SIDEBAND[role] else due
     return {
-        "in": _Stream(beat_in, None, given, comments("in", "stimulus")),
-        "out": _Stream(beat_out, SIDEBAND[role], values, comments("out", "expected output")),
+        "in": _Vectors(stream_in, given, comments("in", "stimulus")),
+        "out": _Vectors(stream_out, expected, comments("out", "expected output")),
     }

@@ -1,31 +1,40 @@
 """A payload as the transmitter's DAC words in SigMF, and back. Both directions stream."""
 
 import hashlib
-import json
 import math
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
-from typing import Any, BinaryIO
 
 import numpy as np
 
 from cubeshape.golden import Design, InputError
+from cubeshape.support.arguments import as_path
 from cubeshape.support.arrays import Array
-from cubeshape.support.files import MARK, PathLike, check_replaceable, decode_text, read_bytes, replacing
+from cubeshape.support.errors import require
+from cubeshape.support.files import PathLike, check_replaceable, read_bytes, replacing
 from cubeshape.support.progress import Progress, silent
 
 from .inverse import Inverse
+from .metadata import channel_count, describe, global_facts, payload_facts
+from .storage import MAX_META, Stored, file_names, open_file, open_recording
 
-_EXTENSION = {"name": "cubeshape", "version": "1.0.0", "optional": True}
-_DATATYPE = "ci16_le"
 _BLOCK = 1 << 18  # symbols
-_MAX_META = 16 << 20
 
 
 @dataclass(frozen=True, kw_only=True)
 class Recording:
-    """`samples` are per channel. `intact` is False if the decoded payload is not the one that was encoded."""
+    """A SigMF recording that was written or decoded. It is true only if it is `intact`.
+
+    Attributes:
+        meta: Its metadata file, or the archive that holds it.
+        data: Its data file, or that archive.
+        payload_bytes: The length of the payload.
+        channels: One for each antenna.
+        samples: The samples in each channel.
+        intact: False if the decoded payload is not the one that was encoded.
+    """
 
     meta: Path
     data: Path
@@ -33,6 +42,9 @@ class Recording:
     channels: int
     samples: int
     intact: bool = True
+
+    def __bool__(self) -> bool:
+        return self.intact
 
 
 class _DamagedError(Exception):
@@ -48,18 +60,29 @@ def encode(
     force: bool = False,
     progress: Progress = silent,
 ) -> Recording:
-    """Write `output`.sigmf-meta and .sigmf-data. The payload's bits fill the symbols from the low end."""
-    import sigmf
+    """Write a file as the transmitter's DAC words, in a SigMF recording.
 
-    if sample_rate is not None and not 1 <= sample_rate <= 1e12:
-        raise InputError(f"the sample rate is {sample_rate:g}; give 1 to 1e12 samples a second")
-    meta, data = _names(output)
+    Args:
+        design: The transmitter.
+        payload: Any file. Its bits fill the symbols from the low end.
+        output: The recording's name, to which .sigmf-meta and .sigmf-data are added.
+        sample_rate: In samples a second. It is only noted in the metadata.
+        force: Replace files that cubeshape did not write.
+        progress: Called with a stage, the bytes done and the bytes in all.
+    """
+    _check_arguments(design, progress)
+    if sample_rate is not None:
+        in_range = isinstance(sample_rate, Real) and 1 <= sample_rate <= 1e12
+        require(in_range, f"the sample rate is {sample_rate!r:.40}; give 1 to 1e12 samples a second")
+        sample_rate = float(sample_rate)
+    payload = as_path(payload, "payload")
+    meta, data = file_names(as_path(output, "output"))
     check_replaceable(meta, force=force)
     check_replaceable(data, force=force, ours=lambda head: _is_described(meta, data))
     inverse, of_payload, of_data = Inverse(design), hashlib.sha256(), hashlib.sha512()
     size = words = 0
-    with _open(payload, "payload") as source, replacing(meta) as meta_file, replacing(data) as data_file:
-        total = Path(payload).stat().st_size
+    with open_file(payload, "payload") as source, replacing(meta) as meta_file, replacing(data) as data_file:
+        total = payload.stat().st_size
         # An empty payload still gets a codeword: SigMF's tools cannot open an empty recording.
         while (chunk := source.read(_block_bytes(design))) or not words:
             symbols = _to_symbols(design, chunk)
@@ -75,25 +98,9 @@ def encode(
             of_payload.update(chunk)
             size, words = size + len(chunk), words + sent.size
             progress("encoding", size, max(total, size))
-        facts = {
-            "core:datatype": _DATATYPE,
-            "core:num_channels": _channels(design),
-            "core:description": f"{MARK}: {design.dac_bits}-bit DAC words of {design.title}",
-            "core:recorder": "cubeshape",
-            "core:sha512": of_data.hexdigest(),
-            "core:extensions": [_EXTENSION],
-            **({} if sample_rate is None else {"core:sample_rate": sample_rate}),
-            "cubeshape:design": design.digest,
-            "cubeshape:dac_bits": design.dac_bits,
-            "cubeshape:payload_bytes": size,
-            "cubeshape:payload_sha256": of_payload.hexdigest(),
-        }
-        recording = sigmf.SigMFFile(global_info=facts)
-        recording.add_capture(0)
-        recording.validate()
-        meta_file.write(f"{recording.dumps()}\n".encode())
+        meta_file.write(describe(design, size, of_payload.hexdigest(), of_data.hexdigest(), sample_rate))
         meta_file.flush()
-    channels = _channels(design)
+    channels = channel_count(design)
     return Recording(
         meta=meta, data=data, payload_bytes=size, channels=channels, samples=words // 2 // channels
     )
@@ -102,59 +109,59 @@ def encode(
 def decode(
     design: Design, recording: PathLike, output: PathLike, *, force: bool = False, progress: Progress = silent
 ) -> Recording:
-    """Write the payload of a recording to `output`, only if it has the checksum that was encoded."""
-    meta, data = _names(recording)
-    size, checksum = _payload_facts(design, meta)
+    """Write the payload of a recording from `encode`, only if it has the checksum that was encoded.
+
+    Args:
+        design: The design that encoded it.
+        recording: Its name, either of its two files, or a .sigmf archive that holds it.
+        output: The file for the payload.
+        force: Replace a file that holds anything else.
+        progress: Called with a stage, the bytes done and the bytes in all.
+
+    Returns:
+        The recording, which is false if it is damaged. Nothing was written then.
+    """
+    _check_arguments(design, progress)
+    with ExitStack() as stack:
+        stored = open_recording(as_path(recording, "recording"), stack)
+        return _decode(design, stored, as_path(output, "output"), force, progress)
+
+
+def _check_arguments(design: object, progress: object) -> None:
+    cure = "give a Design from Design.load(path)"
+    require(isinstance(design, Design), f"the design is a {type(design).__name__}; {cure}")
+    require(callable(progress), f"progress is {progress!r:.60}; give a function of (stage, done, total)")
+
+
+def _decode(design: Design, stored: Stored, output: Path, force: bool, progress: Progress) -> Recording:
+    meta, data = stored.meta, stored.data
+    size, checksum = payload_facts(design, meta, stored.metadata)
     # A payload cannot carry a mark, so only the same payload is replaced without `force`.
-    check_replaceable(output, force=force, ours=lambda head: _digest(Path(output), "sha256") == checksum)
+    check_replaceable(output, force=force, ours=lambda head: _digest(output, "sha256") == checksum)
     symbols = design.layers * design.n
     codewords = _codewords(design, size)
     inverse, of_payload, intact = Inverse(design), hashlib.sha256(), False
-    with _open(data, "recording") as source, suppress(_DamagedError):
-        if (found := data.stat().st_size) < 4 * symbols * codewords:
+    with suppress(_DamagedError):
+        if (found := stored.size) < 4 * symbols * codewords:
             raise InputError(
                 f"{data} is cut short: it has {found:,} of {4 * symbols * codewords:,} bytes; copy it again"
             )
         with replacing(output) as file:
             for start in range(0, size, _block_bytes(design)):
                 length = min(_block_bytes(design), size - start)
-                words = np.frombuffer(source.read(4 * symbols * _codewords(design, length)), "<i2")
-                chunk = _to_bytes(design, inverse.symbols(words.reshape(-1, design.layers, design.n, 2)))[
-                    :length
-                ]
+                content = stored.read(4 * symbols * _codewords(design, length))
+                words = np.frombuffer(content, "<i2").reshape(-1, design.layers, design.n, 2)
+                chunk = _to_bytes(design, inverse.symbols(words))[:length]
                 file.write(chunk)
                 of_payload.update(chunk)
                 progress("decoding", start + length, size)
             if not (intact := of_payload.hexdigest() == checksum):
                 raise _DamagedError
-    channels = _channels(design)
+    channels = channel_count(design)
     samples = codewords * symbols // channels
     return Recording(
         meta=meta, data=data, payload_bytes=size, channels=channels, samples=samples, intact=intact
     )
-
-
-def _names(path: PathLike) -> tuple[Path, Path]:
-    base = Path(path)
-    if base.suffix in (".sigmf", ".sigmf-meta", ".sigmf-data"):
-        base = base.with_suffix("")
-    elif base.is_dir() and not Path(f"{base}.sigmf-meta").exists():
-        raise InputError(f"{path} is a folder; give the recording's name, as in {base / 'burst'}")
-    return Path(f"{base}.sigmf-meta"), Path(f"{base}.sigmf-data")
-
-
-def _open(path: PathLike, what: str) -> BinaryIO:
-    if Path(path).is_char_device():
-        raise InputError(f"{path} is a device, which may never end; give a file or a pipe")
-    try:
-        return open(path, "rb")
-    except OSError as error:
-        raise InputError(f"cannot read the {what} {path}: {error.strerror}; check the path") from None
-
-
-def _channels(design: Design) -> int:
-    """OFDM has one antenna, and its n words are consecutive samples."""
-    return 1 if design.lattice.is_ofdm else design.n
 
 
 def _block_bytes(design: Design) -> int:
@@ -185,49 +192,10 @@ def _digest(path: Path, algorithm: str) -> str:
         return hashlib.file_digest(file, algorithm).hexdigest()
 
 
-def _global_facts(meta: Path) -> dict[str, Any]:
-    text = decode_text(read_bytes(meta, "SigMF metadata file", _MAX_META))
-    try:
-        return dict(json.loads(text)["global"])
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{meta}, line {error.lineno}: this is not JSON ({error.msg}); copy it again"
-        ) from None
-    except (ValueError, KeyError, TypeError, RecursionError):
-        raise InputError(f"{meta} is not SigMF metadata: it has no global object; check the path") from None
-
-
 def _is_described(meta: Path, data: Path) -> bool:
     """Whether `data` is, unchanged, the recording that we described in `meta`."""
     try:
-        facts = _global_facts(meta)
+        facts = global_facts(meta, read_bytes(meta, "SigMF metadata file", MAX_META))
     except InputError:
         return False
     return "cubeshape:design" in facts and facts.get("core:sha512") == _digest(data, "sha512")
-
-
-def _payload_facts(design: Design, meta: Path) -> tuple[int, str]:
-    facts = _global_facts(meta)
-    size, checksum, digest = (
-        facts.get(f"cubeshape:{key}") for key in ("payload_bytes", "payload_sha256", "design")
-    )
-    extensions = facts.get("core:extensions")
-    for extension in extensions if isinstance(extensions, list) else ():
-        ours = isinstance(extension, dict) and extension.get("name") == _EXTENSION["name"]
-        if ours and not str(extension.get("version")).startswith("1."):
-            raise InputError(f"{meta} has a later version of the cubeshape extension; upgrade cubeshape")
-    if type(size) is not int or size < 0 or not isinstance(checksum, str) or not isinstance(digest, str):
-        raise InputError(
-            f"{meta} lacks a valid cubeshape:design, :payload_bytes or :payload_sha256; "
-            "give a recording from `cubeshape encode`"
-        )
-    if digest != design.digest:
-        raise InputError(
-            f"{meta} was encoded with another design ({digest[:12]!r}, not {design.digest[:12]!r}); "
-            "give that design"
-        )
-    if (facts.get("core:datatype"), facts.get("core:num_channels", 1)) != (_DATATYPE, _channels(design)):
-        raise InputError(
-            f"{meta} does not describe {_channels(design)} channel(s) of {_DATATYPE}; convert it back"
-        )
-    return size, checksum

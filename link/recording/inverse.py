@@ -5,6 +5,7 @@ from flint import fmpz_mat
 
 from cubeshape.golden import Design
 from cubeshape.golden.codes import stacked
+from cubeshape.golden.slots import slot_sources
 from cubeshape.support.arrays import Array
 
 _DOUBTS = 8  # the least certain coordinates of a layer, each tried both ways
@@ -20,6 +21,10 @@ class Inverse:
 
     def __init__(self, design: Design) -> None:
         self.design = design
+        # For each layer and antenna: the slot of its word, and whether gamma multiplies it.
+        layer_at, wrapped_at = slot_sources(design.n, design.layers)
+        self._slot = np.argsort(layer_at, axis=0)
+        self._wrapped = np.take_along_axis(wrapped_at, self._slot, axis=0)
         if design.has_rtl:
             basis = stacked(design.lattice.basis)
             # Rounding in a reduced basis, so that a skewed generator does not magnify the DAC's error.
@@ -38,8 +43,7 @@ class Inverse:
         sent = self._by_layer(words)
         x = (sent[..., 0] + 1j * sent[..., 1]) / design.scale
         if design.gamma is not None:
-            layer, antenna = np.indices((design.n, design.n))
-            x /= np.where(layer + antenna >= design.n, design.gamma, 1)
+            x /= np.where(self._wrapped, design.gamma, 1)
         x = x.reshape(-1, design.n) + design.lattice.apply(design.centre[None])
         if not design.has_rtl:
             carriers = np.fft.fft(x, norm="ortho")
@@ -61,8 +65,8 @@ class Inverse:
         return symbols.reshape(-1, design.layers, design.n)
 
     def _by_layer(self, words: Array) -> Array:
-        layer, antenna = np.indices((self.design.layers, self.design.n))
-        return words[:, (layer + antenna) % self.design.layers, antenna]
+        """(N, time, antenna, 2) -> (N, layer, antenna, 2)."""
+        return words[:, self._slot, np.arange(self.design.n)]
 
     def _unshape(self, coordinates: Array) -> Array:
         points = coordinates.astype(np.int64) @ self._to_points

@@ -166,20 +166,20 @@ def test_an_ila_s_default_probe_names_are_listed(bench):
     [
         ("12\n34\n", "may be hex or decimal.* --radix"),
         ("1f\n-34\n", "'1f' is hex and '-34' is decimal"),
-        ("1f\n2g\n", "line 2: '2g' is not a whole number"),
+        ("1f\n2g\n", "line 2: '2g' is not a beat"),
         ("1f\n1.23457E+11\n", "line 2: .* a spreadsheet may have rounded it"),
         ("1.000\n", "line 1: '1.000' is ambiguous"),
         ("1f\n" + "f" * 40, "line 2: .* does not fit in 128 bits"),
-        ("1f\nend of test\n", "line 2: 'end of test' has 3 entries, not 1"),
+        ("1f\nend of test\n", "line 2: 'end of test' is not a beat"),
+        ("1f\n2f 3f\n4f\n", "line 2: '2f 3f' has 2 entries, not 1"),
         ("@0 1f\n@5 2f\n", "line 2: no word has the address 0x1"),
         ("@0 1f\n@0 2f\n", "line 2: address 0 is written twice"),
         ("a_tdata,b_tdata\n1f,2f\n", "2 columns may be the data"),
         ("m_axis_tdata[63:0]\n1f\n", "64 bits, where this tdata has 128"),
-        ("1f\n#DIV/0!\n", "line 2: '#DIV/0!' is not a whole number"),
+        ("1f\n#DIV/0!\n", "line 2: '#DIV/0!' is not a beat"),
         ("tvalid,tdata\n1,1f\n1,\n", "line 3: an entry is empty"),
-        ("# run -all\n# 1f\n# 2f\n", "transcript"),
         ("1,2,3\n", "3 columns"),
-        ("$timescale 1ns $end\n", "it is a waveform"),
+        ("$timescale 1ns $end\n", "this VCD ends before"),
         ("\x7fELF\2\1\1\0\0", "it is binary"),
     ],
 )
@@ -188,11 +188,11 @@ def test_what_is_ambiguous_or_wrong_gets_a_message(bench, text, message):
         bench(text)
 
 
-def test_a_capture_beyond_the_limits_is_refused(bench, tmp_path):
-    np.save(tmp_path / "long.npy", np.zeros(3_000_001, np.int8))
-    for content in ("1\n" * 3_000_001, (tmp_path / "long.npy").read_bytes()):
-        with pytest.raises(InputError, match="over 3,000,000 rows"):
-            bench(content)
+def test_an_endless_line_or_file_is_refused(bench, designs):
+    with pytest.raises(InputError, match="line 2: this line is too long"):
+        bench("1f\n" + "1f " * 1_000_000)
+    with pytest.raises(InputError, match="it is a device"):
+        check_capture(designs(), "/dev/zero", role="tx")
 
 
 def test_the_radix_option_settles_it(bench):

@@ -47,8 +47,8 @@ def test_files_are_tied_to_their_design(designs, tmp_path):
         with pytest.raises(InputError, match="written for another design"):
             check_capture(designs(method="hnf"), tmp_path / f"shaper_out.{name}")
     path = tmp_path / "shaper_out.hex"
-    path.write_text(path.read_text().replace("cubeshape-vectors 1", "cubeshape-vectors 2"))
-    with pytest.raises(InputError, match=r"vector format 2 .* upgrade"):
+    path.write_text(path.read_text().replace("cubeshape-vectors 1", "cubeshape-vectors 3"))
+    with pytest.raises(InputError, match=r"vector format 3 .* upgrade"):
         check_capture(designs(), path)
 
 

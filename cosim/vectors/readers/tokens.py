@@ -1,8 +1,9 @@
 """The values in a capture: their radix, their spelling, and their unknown bits."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from decimal import Decimal
+from itertools import repeat
 
 from cubeshape.golden.formats.number import quoted
 from cubeshape.support.errors import InputError
@@ -15,7 +16,14 @@ _UNKNOWN = "xzuw?"
 _DIGITS = f"[0-9a-f_{_UNKNOWN}]{{1,1200}}"
 _BASED = re.compile(rf"([-+]?)(?:\d{{0,4}}'s?([hdob])({_DIGITS})|([xb])\"({_DIGITS})\")")
 _BARE = re.compile(rf"([-+]?)({_DIGITS})")
-_PLAIN = {10: re.compile(r"-?[0-9]{1,1200}"), 16: re.compile(r"[0-9a-fA-F]{1,1200}")}
+_PLAIN = {
+    2: re.compile(r"[01]{1,1200}"),
+    10: re.compile(r"-?[0-9]{1,1200}"),
+    16: re.compile(r"[0-9a-fA-F]{1,1200}"),
+}
+_PLAIN_LINES = {radix: re.compile(rf"(?:{form.pattern}\n)*+") for radix, form in _PLAIN.items()}
+# VHDL's weak levels, and what a spreadsheet or Python makes of a bit.
+_LEVELS = {"l": 0, "h": 1, "false": 0, "true": 1}
 _DECORATION = re.compile(r"^0x|^\d*'s?[hdob]|^[xb]\"|[_\"]", re.IGNORECASE)
 _DECIMAL_POINT = re.compile(r"[-+]?\d{1,40}(?:[.,]\d{0,40}(?:e[-+]?\d{1,3})?|e[-+]\d{1,3})", re.ASCII)
 # Hex digits that are all below ten by chance, once in a million files.
@@ -34,6 +42,7 @@ def is_value(text: str) -> bool:
 
 
 def digit_count(text: str) -> int:
+    """Without a prefix and underscores."""
     return len(_DECORATION.sub("", text))
 
 
@@ -122,3 +131,27 @@ def _whole_float(text: str) -> int:
     if int(value.as_tuple().exponent) > 0 or abs(value) > 2**53 or value != int(value):
         raise InputError(f"{quoted(text)} is not exact: a spreadsheet may have rounded it; write integers")
     return int(value)
+
+
+def parse_values(texts: Sequence[str], radix: int) -> list[int] | None:
+    """All the values at once if they are plain digits, as they nearly always are."""
+    if radix in _PLAIN and _PLAIN_LINES[radix].fullmatch("\n".join(texts) + "\n"):
+        return list(map(int, texts, repeat(radix)))
+    return None
+
+
+def parse_level(text: str) -> int | None:
+    """A signal of one bit: 0, 1, or None if it is unknown."""
+    level = _LEVELS.get(text.strip("'").lower())
+    if level is not None:
+        return level
+    value, unknown = parse_value(text.strip("'") if text.endswith("'") else text, 16)
+    if not -1 <= value <= 1:
+        raise InputError(f"{quoted(text)} does not fit in 1 bit; check the columns")
+    return None if unknown else abs(value)
+
+
+def literal_bits(texts: Collection[str]) -> int | None:
+    """The size that Verilog literals such as 65'h1f all state."""
+    sizes = {int(found[1]) if (found := re.match(r"-?(\d{1,4})'", text)) else 0 for text in texts}
+    return sizes.pop() if len(sizes) == 1 and 0 not in sizes else None

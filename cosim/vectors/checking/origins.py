@@ -1,0 +1,82 @@
+"""Where a capture's inputs are, and which core it is from."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cubeshape.golden import Design, InputError
+from cubeshape.golden.roles import ROLES, layout
+
+from ..streams import interface_of
+from .capture import Capture
+from .columns import Chosen
+
+if TYPE_CHECKING:
+    from cubeshape.rtl.bundle import Bundle
+    from cubeshape.rtl.ports import Interface
+
+
+def find_stimulus(output: Capture, stimulus: Path | None, chosen: Chosen, stack: ExitStack) -> Capture:
+    """The file with the inputs. One that `vectors` wrote has them beside it."""
+    stamp = output.sheet.stamp
+    if stamp and stamp.end == "in":
+        raise InputError(f"{output.path} is stimulus; give the module's output, and this file as --stimulus")
+    if stimulus is None and stamp:
+        beside = Path(output.path.parent, f"{stamp.role}_in{output.path.suffix}")
+        stimulus = beside if beside.is_file() else None
+    if stimulus is not None:
+        if stimulus.is_file() and output.path.is_file() and stimulus.samefile(output.path):
+            return output
+        # The clock and the reset that the user names are the capture's.
+        others = {
+            port: name for port, name in chosen.items() if not port.startswith(("m_axis_", "clk", "rst"))
+        }
+        return Capture(stimulus, "stimulus file", others, stack)
+    if not (output.sheet.names or len(chosen) > 1) or not output.sheet.count or stamp:
+        raise InputError(f"{output.path} does not hold the inputs; give them with --stimulus FILE")
+    return output
+
+
+def find_core(
+    design: Design,
+    bundle: "Bundle | None",
+    role: str | None,
+    msb_align: bool,
+    source: Capture,
+    output: Capture,
+) -> "Interface":
+    """The options are the bundle's, or else those that the vectors were written for."""
+    role = _role(design, role, source, output)
+    stamp = source.sheet.stamp or output.sheet.stamp
+    if bundle is None:
+        written = {"input_tlast": stamp.input_tlast, "tuser_bits": stamp.tuser_bits} if stamp else {}
+        aligned = any(file.sheet.stamp and file.sheet.stamp.msb_align for file in (source, output))
+        return interface_of(design, role, None, msb_align=bool(msb_align or aligned), **written)
+    options = bundle.options
+    # A stimulus without sidebands suits any bundle: what depends on them is then not checked.
+    sidebands = (stamp.input_tlast, stamp.tuser_bits) if stamp else (False, 0)
+    if any(sidebands) and sidebands != (options.input_tlast, options.tuser_bits):
+        raise InputError(
+            f"{source.path} was written for another tlast or tuser than {bundle.folder} has; "
+            "run `cubeshape vectors` on that bundle"
+        )
+    return interface_of(design, role, options, msb_align=bool(msb_align or options.msb_align))
+
+
+def _role(design: Design, role: str | None, source: Capture, output: Capture) -> str:
+    for file in (source, output):
+        stamp = file.sheet.stamp
+        if stamp and stamp.design != design.digest:
+            raise InputError(
+                f"{file.path} was written for another design ({stamp.design[:12]}, not "
+                f"{design.digest[:12]}); give that design, or run `cubeshape vectors` again"
+            )
+    expected, given = output.sheet.stamp, source.sheet.stamp
+    role = role or (expected and expected.role) or (given.role if given and given.end == "in" else None)
+    if role is None:
+        raise InputError(f"the files do not say which module they are from; pass --role {'|'.join(ROLES)}")
+    if expected and expected.role != role:
+        raise InputError(f"{output.path} is the output of the {expected.role}, not the {role}; check --role")
+    if given and layout(design, given.role)[given.end == "out"] != layout(design, role)[0]:
+        raise InputError(f"{source.path} is not an input of the {role}; give its {role}_in file")
+    return role
