@@ -16,7 +16,7 @@ from cubeshape.support.errors import InputError
 if TYPE_CHECKING:
     from cubeshape.rtl import Options
     from cubeshape.rtl.bundle import Bundle
-    from cubeshape.rtl.ports import Interface
+    from cubeshape.rtl.interface import Interface
 
 _PIECE_BITS = 32
 
@@ -77,7 +77,7 @@ def unbundle(target: "Design | Bundle") -> tuple[Design, "Bundle | None"]:
 def interface_of(design: Design, role: str, options: "Options | None", **changes: int) -> "Interface":
     """The ports of a core with these `options`, or the default ones, after the `changes` to them."""
     from cubeshape.rtl import Options  # brings Amaranth, which `trace` does not need
-    from cubeshape.rtl.ports import Interface
+    from cubeshape.rtl.interface import Interface
 
     return Interface(design, role_named(role), dataclasses.replace(options or Options(), **changes))  # type: ignore[arg-type]
 

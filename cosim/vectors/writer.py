@@ -23,7 +23,7 @@ from .streams import Predictor, Stream, interface_of, streams_of, unbundle
 
 if TYPE_CHECKING:
     from cubeshape.rtl.bundle import Bundle
-    from cubeshape.rtl.ports import Interface
+    from cubeshape.rtl.interface import Interface
 
 # Fields in one file, which is made in memory: 2**20 beats of the 4x4 transmitter.
 MAX_FIELDS = 1 << 23

@@ -26,7 +26,7 @@ from .verdict import verdict
 
 if TYPE_CHECKING:
     from cubeshape.rtl.bundle import Bundle
-    from cubeshape.rtl.ports import Interface
+    from cubeshape.rtl.interface import Interface
 
 # The clocks without a beat after which a run has hung, beyond a bundle's latency.
 MAX_IDLE = 100

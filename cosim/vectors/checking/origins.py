@@ -13,7 +13,7 @@ from .columns import Chosen
 
 if TYPE_CHECKING:
     from cubeshape.rtl.bundle import Bundle
-    from cubeshape.rtl.ports import Interface
+    from cubeshape.rtl.interface import Interface
 
 
 def find_stimulus(output: Capture, stimulus: Path | None, chosen: Chosen, stack: ExitStack) -> Capture:

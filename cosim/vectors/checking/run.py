@@ -14,7 +14,7 @@ from .capture import Capture, Tap
 from .spool import Spool
 
 if TYPE_CHECKING:
-    from cubeshape.rtl.ports import Interface
+    from cubeshape.rtl.interface import Interface
 
 # In place of the model's values for a beat that no input accounts for.
 NO_BEAT = UNKNOWN + 1

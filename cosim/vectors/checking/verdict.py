@@ -12,7 +12,7 @@ from .comparison import Comparison
 from .run import NO_BEAT, Run
 
 if TYPE_CHECKING:
-    from cubeshape.rtl.ports import Interface
+    from cubeshape.rtl.interface import Interface
 
 # A file and its stream, unless the file is empty.
 End: TypeAlias = tuple[Capture, Tap | None]
