@@ -93,10 +93,8 @@ def wire_values(steps: Iterable[Step]) -> Iterator[tuple[Signal, Value]]:
     for key, signal in signals.items():
         own = [assignment for assignment in assignments(setters[key]) if assignment.signal is signal]
         cuts = sorted({0, len(signal), *(a.start for a in own), *(a.start + a.width for a in own)})
-        pieces = [
-            _after(setters[key], signal, range(start, stop), Const(signal.init >> start, stop - start))
-            for start, stop in pairwise(cuts)
-        ]
+        initial = Const(signal.init % (1 << len(signal)), len(signal))
+        pieces = [_after(setters[key], signal, range(a, b), initial[a:b]) for a, b in pairwise(cuts)]
         yield signal, pieces[0] if len(pieces) == 1 else Cat(pieces)
 
 

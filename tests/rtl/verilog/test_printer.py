@@ -169,7 +169,7 @@ def test_random_expressions(tmp_path, seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [1, 2, *(pytest.param(seed, marks=pytest.mark.full) for seed in range(3, 9))]
+    "seed", [7, 8, *(pytest.param(seed, marks=pytest.mark.full) for seed in range(1, 7))]
 )
 def test_random_statements_in_nested_modules(tmp_path, seed):
     rng, sections, inputs, outputs = random.Random(seed), Sections(), random_inputs(), []
