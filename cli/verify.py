@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from cubeshape.cosim.settings import MAX_BEATS, MAX_TIMEOUT, Settings
 from cubeshape.cosim.simulators.tools import SIMULATORS
-from cubeshape.golden.roles import ROLES
+from cubeshape.golden.roles import ALL_ROLES
 from cubeshape.support.errors import InputError
 from cubeshape.support.progress import Progress
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 # The flags that give a field of Ports as they are, then all those that only --dut may have.
 _PLAIN = (
     *("reset_active_low", "reset_clocks", "startup_clocks", "input_delay"),
-    *("msb_align", "in_field_bits", "out_field_bits", "interval", "zero_idle"),
+    *("msb_align", "in_field_bits", "out_field_bits", "interval", "zero_idle", "samples_per_clock"),
 )
 _OWN_RTL = (
     "top",
@@ -45,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=SIMULATORS,
         help="simulator (default icarus; ghdl for VHDL; verilator for the compiled loop)",
     )
-    add("--role", choices=ROLES, help="what the module of --dut is; for a bundle, verify only this one")
+    add("--role", choices=ALL_ROLES, help="what the module of --dut is; for a bundle, verify only this one")
     add(
         "--beats",
         type=whole_number(1, MAX_BEATS),
@@ -126,6 +126,7 @@ def _add_ports(add: Callable[..., object]) -> None:
         "--in-field-bits": (1, 64, "the width of each field of the input's tdata"),
         "--out-field-bits": (1, 64, "the width of each field of the output's tdata"),
         "--interval": (1, 1024, "send at most one input in N clocks"),
+        "--samples-per-clock": (1, 4, "the samples in a modulator's output beat (default 1)"),
         "--latency": (0, 100_000, "require this latency (default: any)"),
     }.items():
         add(flag, type=whole_number(lo, hi), metavar="N", help=text)
@@ -166,8 +167,10 @@ def _generated(args: argparse.Namespace, progress: Progress) -> "Report":
     for name in _OWN_RTL:
         if vars(args)[name] is not None:
             raise InputError(f"--{name.replace('_', '-')} describes your own RTL; pass --dut FILE too")
-    roles = [args.role] if args.role else ROLES
-    return verify_bundle(args.target, _settings(args, "icarus"), roles=roles, progress=progress)
+    settings = _settings(args, "icarus")
+    if args.role is None:
+        return verify_bundle(args.target, settings, progress=progress)
+    return verify_bundle(args.target, settings, roles=[args.role], progress=progress)
 
 
 def _own_rtl(args: argparse.Namespace, progress: Progress) -> "Report":
@@ -175,7 +178,7 @@ def _own_rtl(args: argparse.Namespace, progress: Progress) -> "Report":
     from cubeshape.golden import Design
 
     if args.top is None or args.role is None:
-        raise InputError(f"--dut needs --top NAME and --role {'|'.join(ROLES)}")
+        raise InputError(f"--dut needs --top NAME and --role {'|'.join(ALL_ROLES)}")
     sources = Sources(
         args.dut,
         args.top,

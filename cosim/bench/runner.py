@@ -77,13 +77,11 @@ def _reported_error(
     problem = f"the module reported an error:\n  {error.text}"
     if "Unable to open" in error.text:
         problem += f"\n  (the simulator looks for files from {Path.cwd()})"
-    return Mismatch(
-        module=connection.module,
-        problem=problem,
-        scenario=error.scenario or next(iter(plan.words)),
-        time_ns=error.time_ns,
-        seed=plan.seed,
-    )
+    scenario = error.scenario or next(iter(plan.words))
+    found = Mismatch(module=connection.module, problem=problem, scenario=scenario, seed=plan.seed)
+    # Icarus gives no time for a file that it cannot open. The mismatch that this causes has one.
+    timed = record.mismatch if error.time_ns is None and record.mismatch else error
+    return replace(found, time_ns=timed.time_ns)
 
 
 def _doubt(plan: Plan, record: Record, logged: ToolRun, transcript: Transcript, results: Path) -> str | None:

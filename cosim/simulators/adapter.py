@@ -1,21 +1,18 @@
 """The adapter: a module with the standard ports and beats, around a module with any others."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-from cubeshape.golden.roles import TRANSMITTER, Role
+from cubeshape.golden.roles import Role
 
 from .conventions import VALID, Ports
+from .fields import Fields
 from .hdl import Bit, Module, VerilogModule, bits_of
 from .hdl_vhdl import VhdlModule
 from .sources import Port, Sources
 from .wiring import Pin, Wiring, direction_of
 
-if TYPE_CHECKING:
-    from cubeshape.golden import Design
-
 ADAPTER = "cubeshape_cosim_adapter"
-_TIED_HIGH = ("s_axis_tkeep", "s_axis_tstrb")
+_BYTE_MASKS = ("s_axis_tkeep", "s_axis_tstrb")
 _CONTROLS = ("clk", "rst", *VALID, "s_axis_tready", "m_axis_tready", "m_axis_side")
 
 
@@ -25,37 +22,23 @@ def new_module(name: str, ports: dict[str, Port], sources: Sources) -> Module:
 
 
 class Adapter:
-    """Adds to `wiring.problems` whatever does not fit the role. If there is none, `text` may be called.
+    """The adapter for a `wiring` that has no problems.
 
     Attributes:
-        ports: The adapter's own. `m_axis_side` is the role's sideband: tuser's flag, or the tx's tlast.
+        ports: The adapter's own. `m_axis_side` is the role's sideband: tuser's flag, or the output's tlast.
         has_sideband: Whether the module drives `m_axis_side`.
-        input_bits: How many bits of each input field reach the module.
     """
 
-    def __init__(self, design: "Design", role: Role, wiring: Wiring, options: Ports) -> None:
+    def __init__(self, role: Role, wiring: Wiring, fields: Fields, options: Ports) -> None:
         self._wiring, self._options = wiring, options
-        self._beat_in, self._beat_out = role.layout(design)
-        self._fields_in = wiring.fields("s_axis_tdata", self._beat_in, options.in_field_bits)
-        self._fields_out = wiring.fields("m_axis_tdata", self._beat_out, options.out_field_bits)
-        self._word_bits = design.options.dac_bits if options.msb_align else None
-        self.input_bits = min([self._beat_in.bits, *map(len, self._fields_in)])
-        needed = design.point_bits if self._beat_in.signed else self._beat_in.bits
-        if self.input_bits < needed:
-            wiring.problems.append(f"an input field is {self.input_bits} bits wide; it must have {needed}")
-        if options.msb_align and role is not TRANSMITTER:
-            wiring.problems.append(
-                f"--msb-align is for the DAC words of a tx; leave it out for a {role.name}"
-            )
-        elif any(len(field) < (self._word_bits or 0) for field in self._fields_out):
-            wiring.problems.append(f"an output field is narrower than the {self._word_bits}-bit DAC word")
-
-        # The pins of the other standard ports, less the one that is the role's sideband.
-        self._others = {
-            name: wiring.pins(name)
-            for name in wiring.parts
-            if name not in (*_CONTROLS, *_TIED_HIGH) and not name.endswith("tdata")
-        }
+        self._beat_in, self._beat_out = fields.beat_in, fields.beat_out
+        self._fields_in, self._fields_out = fields.inputs, fields.outputs
+        self._word_bits = fields.dac_bits if options.msb_align else None
+        # The pins of the other standard ports. Only a packet can have bytes that are not kept.
+        own = (*_CONTROLS, "s_axis_tdata", "m_axis_tdata", "s_axis_tstrb")
+        self._others = {name: wiring.pins(name) for name in wiring.parts if name not in own}
+        if not role.takes_packets:
+            self._others.pop("s_axis_tkeep", None)
         flagged = self._others.get(f"m_axis_{role.sideband}")
         self._side = flagged.pop(0) if flagged else None
         self.has_sideband = self._side is not None
@@ -114,12 +97,14 @@ class Adapter:
             "rst": module.negated(reset) if self._options.reset_active_low else reset,
             "s_axis_tvalid": self._out_of_reset([("s_axis_tvalid", None)]),
             "m_axis_tready": ("m_axis_tready", None),
-            **dict.fromkeys(_TIED_HIGH, module.constant(1)),
+            **dict.fromkeys(_BYTE_MASKS, module.constant(1)),
         }
         drivers = {pin: level for name, level in levels.items() for pin in wiring.pins(name)}
         for name, pins in self._others.items():
             if direction_of(name) == "input":
                 drivers.update(zip(pins, bits_of(name, len(pins)), strict=True))
+        if keep := self._others.get("s_axis_tkeep"):
+            drivers.update(zip(wiring.pins("s_axis_tstrb"), bits_of("s_axis_tkeep", len(keep)), strict=False))
         for own, value in wiring.ties.items():
             drivers |= {(own, k): module.constant(value >> k & 1) for k in range(wiring.actual[own].width)}
         data, pins = bits_of("s_axis_tdata", beat.width), wiring.pins("s_axis_tdata")

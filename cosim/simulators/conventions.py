@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from cubeshape.rtl import Options
 
 READY = ("s_axis_tready", "m_axis_tready")
+BURST_FLAGS = ("underflow", "clipped")
 VALID = ("s_axis_tvalid", "m_axis_tvalid")
 
 
@@ -35,6 +36,7 @@ class Ports:
             if there is a second top module or no reset port.
         interval: The module takes at most one input in this many clocks.
         zero_idle: Require `m_axis_tdata` to be 0 while `m_axis_tvalid` is low.
+        samples_per_clock: The samples in a modulator's output beat, the earliest in the low bits.
     """
 
     names: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
@@ -49,6 +51,7 @@ class Ports:
     startup_clocks: int | None = None
     interval: int = 1
     zero_idle: bool = False
+    samples_per_clock: int = 1
 
     def __post_init__(self) -> None:
         limits = [
@@ -69,8 +72,16 @@ class Ports:
 
         Args:
             options: What the core was generated with.
-            role: "shaper", "unshaper" or "tx".
+            role: "shaper", "unshaper", "tx" or "modulator".
         """
+        if role_named(role).takes_packets:  # the options for streams of layers do not apply to it
+            return cls(
+                names={"rst": options.reset_port, **{name: name for name in BURST_FLAGS}},
+                reset_active_low=options.reset_active_low,
+                msb_align=options.msb_align,
+                zero_idle=True,
+                samples_per_clock=options.samples_per_clock,
+            )
         is_tx = role_named(role) is TRANSMITTER
         present = [
             *(["s_axis_tlast", "short_codeword" if is_tx else "m_axis_tlast"] if options.input_tlast else []),

@@ -118,12 +118,18 @@ def _explained(error: CompileError, sources: Sources, simulator: str) -> InputEr
     from .outline import Outline
 
     other = next(name for name in sources.simulators if name != simulator)
-    if fault := next(Outline(sources, simulator).errors(), None):
+    outline = Outline(sources, simulator)
+    faults = list(outline.errors())
+    # slang is stricter than any simulator, so a fault elsewhere says nothing of this refusal.
+    shared = [fault for fault in faults if not outline.parses or fault.partition(": ")[0] + ":" in str(error)]
+    if shared:
         return InputError(
-            f"{error}\nslang finds a fault too:\n  {fault}\n"
+            f"{error}\nslang finds a fault too:\n  {shared[0]}\n"
             f"Correct it, add any file that is missing, or try --sim {other}."
         )
-    return InputError(
-        f"{error}\nThe code is legal, as slang compiles it: this is a limit of {simulator.title()}. "
-        f"Pass --sim {other}."
+    verdict = (
+        "slang finds no fault at those lines, so this is probably"
+        if faults
+        else "The code is legal, as slang compiles it: this is"
     )
+    return InputError(f"{error}\n{verdict} a limit of {simulator.title()}. Pass --sim {other}.")

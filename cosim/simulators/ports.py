@@ -5,15 +5,17 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
-from cubeshape.golden.roles import TRANSMITTER, role_named
+from cubeshape.golden.packing import Beat
+from cubeshape.golden.roles import TRANSMITTER, Role, role_named
 from cubeshape.support.errors import InputError, require
 
 from ..mismatch import Mismatch
 from .adapter import ADAPTER, Adapter
+from .conventions import BURST_FLAGS, VALID
 from .conventions import READY as READY
-from .conventions import VALID
 from .conventions import Ports as Ports
 from .elaboration import check_compiles, elaborate
+from .fields import Fields
 from .sources import Port, Sources
 from .wiring import Wiring
 
@@ -44,11 +46,13 @@ class Connection:
         startup_clocks: Clocks that are added to the first reset, and not checked.
         gapless: With a tvalid missing, it can pause only for whole codewords.
         input_bits: How many bits of each input field reach it.
+        beat_out: The fields of the adapter's `m_axis_tdata`.
+        samples_per_clock: The samples in a modulator's beat.
         input_delay: How long after the clock's edge its inputs change, in ns.
         interval: It takes at most one input in this many clocks.
         zero_idle: Its `m_axis_tdata` must be 0 between beats.
         msb_align: Its DAC words stand at the top of their fields.
-        spare_bits: The bits of a standard field beside the DAC word; 0 if it is no transmitter.
+        spare_bits: The bits of a standard field beside the DAC word; 0 if it sends no such words.
         unchecked: Its outputs whose values are compared with nothing.
         notes: What else its ports leave unchecked.
     """
@@ -64,6 +68,8 @@ class Connection:
     startup_clocks: int
     gapless: bool
     input_bits: int
+    beat_out: Beat
+    samples_per_clock: int
     input_delay: float
     interval: int
     zero_idle: bool
@@ -115,12 +121,14 @@ def connect(
     """
     kind = role_named(role)
     sources, actual = elaborate(sources, simulator)
-    wiring = Wiring(actual, ports, kind.sideband, ignore_case=sources.is_vhdl)
-    adapter = Adapter(design, kind, wiring, ports)
+    wiring = Wiring(actual, ports, kind, ignore_case=sources.is_vhdl)
+    fields = Fields(design, kind, wiring, ports)
     has_reset = "rst" in wiring.parts
     no_valid = [name for name in VALID if name in ports.names and not ports.names[name]]
     gapless = bool(no_valid) and kind.beats_together(design) > 1
-    if no_valid:
+    if kind.takes_packets and ports.interval > 1:
+        wiring.problems.append("a modulator sets its own pace with s_axis_tready; leave out --interval")
+    if no_valid and not kind.takes_packets:
         wiring.problems += _problems_without_valid(wiring, ports, latency, gapless)
     if wiring.problems:
         listing = ", ".join(f"{own}[{p.width}]" if p.width > 1 else own for own, p in actual.items())
@@ -129,6 +137,7 @@ def connect(
             + "".join(f"  {problem}\n" for problem in wiring.problems)
             + f"  its ports are: {listing or 'none'}"
         )
+    adapter = Adapter(kind, wiring, fields, ports)
     wrapped = sources.inside(ADAPTER, adapter.text(sources, latency))
     if ports.clocks:
         wrapped = replace(wrapped, timed=True, own_clock=True)
@@ -144,14 +153,19 @@ def connect(
         reset_clocks=ports.reset_clocks,
         startup_clocks=slow_start if ports.startup_clocks is None else ports.startup_clocks,
         gapless=gapless,
-        input_bits=adapter.input_bits,
+        input_bits=fields.input_bits,
+        beat_out=fields.beat_out,
+        samples_per_clock=ports.samples_per_clock,
         input_delay=ports.input_delay,
         interval=ports.interval,
         zero_idle=ports.zero_idle,
         msb_align=ports.msb_align,
-        spare_bits=kind.layout(design)[1].bits - design.options.dac_bits if kind is TRANSMITTER else 0,
-        unchecked=wiring.outputs_but(_compared(wiring, kind.sideband, kind is TRANSMITTER)),
-        notes=_notes(wiring, no_valid, latency),
+        spare_bits=fields.beat_out.bits - fields.dac_bits if fields.dac_bits else 0,
+        unchecked=wiring.outputs_but(_compared(wiring, kind)),
+        notes=(
+            *_notes(wiring, no_valid, latency),
+            *(_packet_notes(wiring, ports) if kind.takes_packets else ()),
+        ),
     )
 
 
@@ -171,12 +185,12 @@ def _problems_without_valid(wiring: Wiring, ports: Ports, latency: int | None, g
     return [problem for problem, holds in problems.items() if holds]
 
 
-def _compared(wiring: Wiring, sideband: str | None, is_tx: bool) -> list[str]:
+def _compared(wiring: Wiring, role: Role) -> list[str]:
     """The standard outputs whose values the bench predicts."""
     passed = [name for name in ("tlast", "tuser") if f"s_axis_{name}" in wiring.parts]
-    signals = ["tdata", "tvalid", "tkeep", "tstrb", *passed, *([sideband] if sideband else [])]
-    flag = ["short_codeword"] if is_tx and "tlast" in passed else []
-    return ["s_axis_tready", *(f"m_axis_{signal}" for signal in signals), *flag]
+    signals = ["tdata", "tvalid", "tkeep", "tstrb", *passed, *([role.sideband] if role.sideband else [])]
+    flag = ["short_codeword"] if role is TRANSMITTER and "tlast" in passed else []
+    return ["s_axis_tready", *(f"m_axis_{signal}" for signal in signals), *flag, *BURST_FLAGS]
 
 
 def _notes(wiring: Wiring, no_valid: list[str], latency: int | None) -> tuple[str, ...]:
@@ -191,3 +205,15 @@ def _notes(wiring: Wiring, no_valid: list[str], latency: int | None) -> tuple[st
         names = " and ".join(own for own, _ in reversed(clocks))
         notes.append(f"{names} were driven as one clock, so no crossing between them was checked")
     return tuple(notes)
+
+
+def _packet_notes(wiring: Wiring, ports: Ports) -> list[str]:
+    absent = {
+        "s_axis_tkeep": "every packet was a whole number of words",
+        "underflow": "nothing tells of a gap inside a burst",
+        "clipped": "nothing tells of a saturated word",
+    }
+    notes = [f"no {name}, so {effect}" for name, effect in absent.items() if name not in wiring.parts]
+    if not ports.zero_idle:
+        notes.append("tdata was not checked while tvalid is low; pass --zero-idle if the DAC ignores tvalid")
+    return notes

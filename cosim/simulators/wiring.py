@@ -3,26 +3,25 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from cubeshape.golden.packing import Beat
+from cubeshape.golden.modulator.framing import WORD_BYTES
+from cubeshape.golden.roles import Role
 from cubeshape.support.errors import require
 
-from .conventions import READY, VALID, Ports
+from .conventions import BURST_FLAGS, READY, VALID, Ports
 from .sources import Port
 
 Pin: TypeAlias = tuple[str, int]  # one bit of a module's port, counted from the least significant
 
-_ALWAYS = ("clk", "rst", "s_axis_tdata", "s_axis_tvalid", "s_axis_tready")
-_ALWAYS_OUT = ("m_axis_tdata", "m_axis_tvalid", "m_axis_tready")
-_OPTIONAL = (
-    *(f"s_axis_{name}" for name in ("tlast", "tuser", "tkeep", "tstrb")),
-    *(f"m_axis_{name}" for name in ("tlast", "tuser", "tkeep", "tstrb", "tid", "tdest")),
-    "short_codeword",
-)
-STANDARD = (*_ALWAYS, *_ALWAYS_OUT, *_OPTIONAL)
+_ALWAYS = ("clk", "rst", "s_axis_tdata", "m_axis_tdata", *VALID, *READY)
 _ESSENTIAL = ("clk", "s_axis_tdata", "m_axis_tdata")
-_ONE_BIT = (*VALID, *READY, "s_axis_tlast", "m_axis_tlast", "short_codeword")
+_SIDEBANDS = (
+    "s_axis_tstrb",
+    *(f"m_axis_{name}" for name in ("tlast", "tuser", "tkeep", "tstrb", "tid", "tdest")),
+)
+_FRAMING = ("s_axis_tlast", "s_axis_tkeep")
+_ONE_BIT = (*VALID, *READY, "s_axis_tlast", "m_axis_tlast", "short_codeword", *BURST_FLAGS)
 _SLICE = re.compile(r"(.+?)\s*[\[(]\s*(\d{1,6})\s*(?:(?::|downto|to)\s*(\d{1,6})\s*)?[\])]")
 
 
@@ -32,6 +31,22 @@ def direction_of(name: str) -> str:
     return "input" if upstream != (name in READY) else "output"
 
 
+class _Standard(NamedTuple):
+    """A role's standard ports, by what happens if a module lacks one."""
+
+    essential: tuple[str, ...]  # it is refused
+    expected: tuple[str, ...]  # the user must say so
+    optional: tuple[str, ...]  # nothing
+
+
+def _standard(role: Role) -> _Standard:
+    expected = (*_ALWAYS, *([f"m_axis_{role.sideband}"] if role.sideband else []))
+    if role.takes_packets:
+        essential = (*_ESSENTIAL, *VALID, "s_axis_tready", "s_axis_tlast")
+        return _Standard(essential, (*expected, *_FRAMING), (*_SIDEBANDS, *BURST_FLAGS))
+    return _Standard(_ESSENTIAL, expected, (*_FRAMING, "s_axis_tuser", *_SIDEBANDS, "short_codeword"))
+
+
 class Wiring:
     """Which bits of a module play each standard port.
 
@@ -39,52 +54,37 @@ class Wiring:
         parts: For each standard port that the module has, its ports or slices, least significant first.
         ties: The constant of each tied input.
         clocks: The period of each input with a clock of its own.
+        labels: What to call each standard port in a message.
         problems: What is wrong, each with its cure. The rest is of use only if this is empty.
     """
 
-    def __init__(
-        self, actual: Mapping[str, Port], ports: Ports, sideband: str | None, *, ignore_case: bool = False
-    ) -> None:
+    def __init__(self, actual: Mapping[str, Port], ports: Ports, role: Role, *, ignore_case: bool) -> None:
+        standard = _standard(role)
         for name in ports.names:
             require(
-                name in STANDARD, f"there is no standard port {name!r}; choose from {', '.join(STANDARD)}"
+                name in standard.expected + standard.optional,
+                f"a {role.name} has no standard port {name!r}; "
+                f"choose from {', '.join(dict.fromkeys(standard.expected + standard.optional))}",
             )
+        self._essential = standard.essential
         self.actual, self._ignore_case = actual, ignore_case
         self.problems: list[str] = []
         self.parts: dict[str, list[list[Pin]]] = {}
         self.ties = {self._spelled(own): value for own, value in ports.ties.items()}
         self.clocks = {self._spelled(own): period for own, period in ports.clocks.items()}
-        self._labels: dict[str, str] = {}
-        expected = [*_ALWAYS, *_ALWAYS_OUT, *([f"m_axis_{sideband}"] if sideband else [])]
-        if not any(name in ports.names or name in actual for name in READY):
-            expected = [name for name in expected if name not in READY]
+        self.labels: dict[str, str] = {}
+        has_ready = role.takes_packets or any(name in ports.names or name in actual for name in READY)
+        expected = [name for name in standard.expected if has_ready or name not in READY]
         for name, own in ({name: name for name in expected} | dict(ports.names)).items():
-            if own or name in _ESSENTIAL:
+            if own or name in standard.essential:
                 self._connect(name, own)
-        self._adopt_optional([name for name in _OPTIONAL if name not in (*ports.names, *expected)])
-        self._check_widths(sideband)
+        self._adopt_optional([name for name in standard.optional if name not in (*ports.names, *expected)])
+        self._check_widths(role)
         self._check_inputs()
 
     def pins(self, name: str) -> list[Pin]:
         """The bits that play the standard port `name`, least significant first. Empty if there are none."""
         return [pin for part in self.parts.get(name, ()) for pin in part]
-
-    def fields(self, name: str, beat: Beat, bits: int | None) -> list[list[Pin]]:
-        """The bits of each field of the tdata port `name`, whose fields are `bits` wide if that is given."""
-        pins, count = self.pins(name), len(beat.names)
-        if bits is None and len(self.parts.get(name, ())) == count > 1:
-            return self.parts[name]
-        size = bits or beat.bits
-        padded = -(-count * size // 8) * 8
-        if len(pins) in (count * size, padded):
-            return [pins[k * size : (k + 1) * size] for k in range(count)]
-        if pins:
-            option = f"--{'in' if direction_of(name) == 'input' else 'out'}-field-bits {len(pins) // count}"
-            other = (
-                "" if len(pins) % count else f", or pass {option} if it holds {count} fields of that width"
-            )
-            self.problems.append(f"{self._labels[name]} is {len(pins)} bits wide; it must be {padded}{other}")
-        return []
 
     def outputs_but(self, names: Sequence[str]) -> tuple[str, ...]:
         """The outputs with a bit that plays none of the standard ports `names`."""
@@ -100,7 +100,7 @@ class Wiring:
 
     def _connect(self, name: str, given: str | Sequence[str]) -> None:
         text = given if isinstance(given, str) else "{" + ",".join(given) + "}"
-        self._labels[name] = name if text == name else f"{text or name} (as {name})"
+        self.labels[name] = name if text == name else f"{text or name} (as {name})"
         terms = [text] if text in self.actual else text.strip().removeprefix("{").removesuffix("}").split(",")
         parts = [self._select(name, self._spelled(term.strip())) for term in terms]
         if all(parts):
@@ -112,7 +112,7 @@ class Wiring:
         own = sliced[1] if sliced else term
         port, label = self.actual.get(own), own if own == name else f"{own or name} (as {name})"
         if port is None:
-            absent = "" if name in _ESSENTIAL else f", or --port {name}= if it has none"
+            absent = "" if name in self._essential else f", or --port {name}= if it has none"
             self.problems.append(f"the port {label} is missing; pass --port {name}=NAME{absent}")
         elif port.direction != direction_of(name):
             self.problems.append(f"{label} is an {port.direction}; it must be an {direction_of(name)}")
@@ -141,8 +141,10 @@ class Wiring:
                     self._connect(name, own)
                     break
 
-    def _check_widths(self, sideband: str | None) -> None:
-        wanted = dict.fromkeys(_ONE_BIT, 1)
+    def _check_widths(self, role: Role) -> None:
+        wanted, sideband = dict.fromkeys(_ONE_BIT, 1), role.sideband
+        if role.takes_packets:
+            wanted |= {"s_axis_tkeep": WORD_BYTES, "s_axis_tstrb": WORD_BYTES}
         passed = len(self.pins("s_axis_tuser"))
         if passed or sideband == "tuser":
             wanted["m_axis_tuser"] = passed + (sideband == "tuser")
@@ -153,7 +155,7 @@ class Wiring:
             if name in ("clk", "rst"):
                 self.problems += [f"{p[0][0]} is {len(p)} bits wide; it must be 1" for p in parts if p[1:]]
             elif (width := len(self.pins(name))) != wanted.get(name, width):
-                self.problems.append(f"{self._labels[name]} is {width} bits wide; it must be {wanted[name]}")
+                self.problems.append(f"{self.labels[name]} is {width} bits wide; it must be {wanted[name]}")
 
     def _check_inputs(self) -> None:
         uses = Counter(pin for name in self.parts for pin in self.pins(name))

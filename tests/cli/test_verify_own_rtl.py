@@ -56,7 +56,7 @@ def test_a_mismatch_is_named_with_its_waveform(verify, sim):
     [
         (("reg  lifted_valid;", "wire lifted_valid_; reg lifted_valid = 0;"), None, None),
         (("{m_axis_tvalid, lifted_valid} <= 2'b00", "m_axis_tvalid <= 0"), "zeros", "unknown after reset"),
-        (("if (!aresetn)", "if (!aresetn && advance !== 0)"), "resets", "not low on the first clock after reset"),
+        (("if (!aresetn)", "if (!aresetn && advance !== 0)"), "resets", "not low on the first clock"),
         (("s_axis_tready = advance", "s_axis_tready = 1"), "stalls", "differs|hangs"),
         (("{lifted_valid, s_axis_tvalid}", "2'b00"), "zeros", "hangs for 2000 clocks"),
         (before_end('initial #300 $error("mine");'), ".*", "reported an error:\\s+ERROR: .*mine"),

@@ -124,13 +124,14 @@ NO_VALID = {"controls": "input clk, rst", "names": {"s_axis_tvalid": "", "m_axis
     [
         ("tx", f"{IN}, output [47:0] m_axis_tdata", {}, "must be 64, or pass --out-field-bits 12"),
         ("tx", f"{IN}, {OUT}", {"out_field_bits": 8, "msb_align": True}, "narrower than the 12-bit"),
-        ("shaper", f"{IN}, {OUT}", {"msb_align": True}, "DAC words of a tx"),
+        ("shaper", f"{IN}, {OUT}", {"msb_align": True}, "is for DAC words"),
         ("shaper", f"input [5:0] s_axis_tdata, {OUT}", {"in_field_bits": 3}, "3 bits wide; it must have 4"),
         ("shaper", f"input [8:0] d, {OUT}", {"names": {"s_axis_tdata": "d[7:0]"}}, "part of the input d"),
         ("shaper", f"input [8:0] d, {OUT}", {"names": {"s_axis_tdata": "d[0:7]"}}, "not a slice of d"),
         ("shaper", f"{IN}, {OUT}, input s_axis_tuser", {}, "comes out on no m_axis_tuser"),
         ("shaper", f"{IN}, {OUT}", {"clocks": {"fast": 3}}, "no 1-bit input fast"),
         ("shaper", f"{IN}, {OUT}", {"input_delay": float("nan")}, "--input-delay is nan"),
+        ("shaper", f"{IN}, {OUT}", {"samples_per_clock": 2}, "is for a modulator"),
         ("shaper", f"{IN}, {OUT}", NO_VALID, "pass --latency N"),
         (
             "shaper",
