@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from cubeshape.golden import Design, InputError
-from cubeshape.golden.codes import CUSTOM, PERFECT, distance_from_unitary
+from cubeshape.golden.codes import PERFECT, distance_from_unitary
 from cubeshape.golden.encoder import DAC_BITS
 from cubeshape.golden.methods import METHODS
 from cubeshape.golden.options import ENCODERS, EXACT_BITS, MAX_EFFORT, REGIONS, SEARCHES
 from cubeshape.golden.shapers.labels import QAM_SIZES
+from cubeshape.golden.snapping import snapped
 from cubeshape.support.files import check_replaceable
 
 from .common import Outcome, add_force, add_seed, note, progress_bar, table
@@ -24,12 +25,16 @@ def add_code_options(parser: argparse.ArgumentParser) -> None:
     source.add_argument(
         "--generator", metavar="FILE", help="your own matrix, up to 16x16: text, .mat, .npy or JSON"
     )
-    parser.add_argument("--variable", metavar="NAME", help="which matrix of that file")
+    parser.add_argument("--variable", metavar="NAME", help="which matrix of that file, as in G or cfg.G")
+    parser.add_argument("--no-snap", action="store_true", help="keep a matrix that looks rounded as it is")
     parser.add_argument(
         "--gamma", metavar="Z", help="makes the matrix a layered space-time code, as in --gamma i"
     )
     parser.add_argument(
-        "--qam", type=qam_size, default=64, help=f"{', '.join(map(str, QAM_SIZES))} (default 64)"
+        "--qam",
+        type=qam_size,
+        default=64,
+        help=f"{', '.join(map(str, QAM_SIZES))}; or as in 64-QAM (default 64)",
     )
     parser.add_argument(
         "--dac-bits", type=whole_number(DAC_BITS[0], DAC_BITS[-1]), default=12, help="8 to 16 (default 12)"
@@ -50,19 +55,29 @@ def add_code_options(parser: argparse.ArgumentParser) -> None:
     add_seed(parser)
 
 
-def code_options(args: argparse.Namespace) -> dict[str, Any]:
-    """The arguments of `Design.create` that `add_code_options` reads."""
+def code_options(args: argparse.Namespace) -> tuple[dict[str, Any], dict[str, Any] | None]:
+    """The arguments of `Design.create` that `add_code_options` reads, and the facts of any matrix file."""
     options = {name: getattr(args, name) for name in ("code", "qam", "dac_bits", "encoder", "effort", "seed")}
     if args.generator is None:
-        if args.variable is not None or args.gamma is not None:
-            raise InputError("--variable and --gamma go with --generator; a built-in code needs neither")
-        return options
-    from cubeshape.golden.formats import parse_number, read_matrix
+        if args.variable is not None or args.gamma is not None or args.no_snap:
+            raise InputError("--variable, --gamma and --no-snap go with --generator; leave them out")
+        return options, None
+    from cubeshape.golden.formats import find_matrix, parse_number
 
-    options["gamma"] = None if args.gamma is None else parse_number(args.gamma)
-    options["generator"] = read_matrix(args.generator, variable=args.variable)
-    note(f"read {args.generator}: {_describe(options['generator'])}")
-    return options
+    gamma = None if args.gamma is None else parse_number(args.gamma)
+    found = find_matrix(args.generator, variable=args.variable)
+    matrix, notes = found.matrix, list(found.notes)
+    source = {"file": args.generator, "variable": found.variable, **_facts(matrix), "notes": notes}
+    note(f"read {_describe(source)}")
+    if not args.no_snap:
+        matrix, gamma, moves = snapped(matrix, gamma)
+        notes += moves
+    return {**options, "generator": matrix, "gamma": gamma, "snap": False}, source
+
+
+def source_lines(source: dict[str, Any] | None) -> list[str]:
+    """For a report: which matrix was read, what was left out, and what was snapped."""
+    return [f"generator: {_describe(source)}", *(f"note: {n}" for n in source["notes"])] if source else []
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -100,7 +115,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Outcome:
     check_replaceable(args.output, force=args.force)
-    options = code_options(args)
+    options, source = code_options(args)
     with progress_bar() as progress:
         design = Design.create(
             method=args.method,
@@ -124,11 +139,11 @@ def run(args: argparse.Namespace) -> Outcome:
         "has_rtl": design.has_rtl,
         "warnings": warnings,
     }
-    if design.code == CUSTOM:
-        data["generator"] = _facts(options["generator"])
-    return Outcome(
-        data, "\n".join([*_report(design), *(f"warning: {w}" for w in warnings), f"wrote {args.output}"])
-    )
+    if source:
+        data["generator"] = source
+    title, *figures = _report(design)
+    lines = [title, *source_lines(source), *figures, *(f"warning: {w}" for w in warnings)]
+    return Outcome(data, "\n".join([*lines, f"wrote {args.output}"]))
 
 
 def _facts(matrix: Any) -> dict[str, Any]:
@@ -139,10 +154,11 @@ def _facts(matrix: Any) -> dict[str, Any]:
     }
 
 
-def _describe(matrix: Any) -> str:
-    facts = _facts(matrix)
-    kind = "real" if facts["real"] else "complex"
-    return f"{len(matrix)}x{len(matrix)}, {kind}, distance from unitary {facts['distance_from_unitary']:.3g}"
+def _describe(source: dict[str, Any]) -> str:
+    name = f"{source['variable']} in " if source["variable"] else ""
+    size, kind = source["size"], "real" if source["real"] else "complex"
+    distance = f"distance from unitary {source['distance_from_unitary']:.3g}"
+    return f"{name}{source['file']}, {size}x{size}, {kind}, {distance}"
 
 
 def _report(design: Design) -> list[str]:
@@ -153,8 +169,6 @@ def _report(design: Design) -> list[str]:
         ("average power", "", f"{stats.power_increase:+.1%}"),
     ]
     lines = [design.title, table(("", "unshaped", "this design"), rows)]
-    if design.code == CUSTOM:
-        lines.insert(1, f"generator: {_describe(design.generator)}")
     if peak.symbols is None:
         lines.append("The peak is a proven bound: there are too many inputs to enumerate.")
     else:

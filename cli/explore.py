@@ -11,7 +11,7 @@ from cubeshape.rtl import estimate
 from cubeshape.support.files import check_replaceable
 
 from .common import Outcome, add_force, progress_bar, table
-from .design import add_code_options, code_options
+from .design import add_code_options, code_options, source_lines
 from .papr import add_pulse, add_workers, peak_legend
 from .values import name_list
 
@@ -34,7 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    pulse, options = Pulse(rolloff=args.rolloff, oversampling=args.oversampling), code_options(args)
+    pulse = Pulse(rolloff=args.rolloff, oversampling=args.oversampling)
+    options, source = code_options(args)
     variants = explore.variants(Design.create(method="none", **options), args.methods)
     files = [args.output and args.output / explore.file_name(**variant) for variant in variants]
     plots.check_path(args.plot, force=args.force)
@@ -61,6 +62,7 @@ def run(args: argparse.Namespace) -> Outcome:
     lines = [
         f"{design.code} {design.qam}-QAM: PAPR in dB at CCDF 1e-4, "
         + ("exact" if all(row["exact"] for row in rows) else "sampled"),
+        *source_lines(source),
         table(header, map(_cells, rows)),
         peak_legend(candidate.measurement for candidate in candidates),
         f"filtered: {pulse.description}. power: the average, against the unshaped code.",
@@ -69,6 +71,8 @@ def run(args: argparse.Namespace) -> Outcome:
         f"wrote {args.plot}" + (f" and {len(rows)} designs in {args.output}" if args.output else ""),
     ]
     data = {"code": design.code, "qam": design.qam, "filter": vars(pulse), "designs": rows, "plot": args.plot}
+    if source:
+        data["generator"] = source
     return Outcome(data, "\n".join(lines))
 
 

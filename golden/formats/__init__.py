@@ -1,6 +1,6 @@
-"""Readers for the matrices that users bring. Text is parsed, never evaluated, and nothing is unpickled."""
+"""Readers for the matrices that users bring. Text is parsed, never run, and nothing is unpickled."""
 
-from .matrix import read_matrix
+from .matrix import FoundMatrix, find_matrix, read_matrix
 from .number import parse_number
 
-__all__ = ["parse_number", "read_matrix"]
+__all__ = ["FoundMatrix", "find_matrix", "parse_number", "read_matrix"]

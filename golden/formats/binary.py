@@ -17,8 +17,9 @@ from numpy.lib import format as npy
 from cubeshape.support.arrays import Array
 from cubeshape.support.errors import InputError
 
+from ..codes import MAX_SIZE
 from .number import quoted
-from .rows import MAX_SIZE, check_array, check_size, choose
+from .rows import Variable, check_array, check_size, is_matrix
 
 _MAT_SECONDS = 60
 
@@ -53,7 +54,7 @@ def read_npy(file: IO[bytes]) -> Array:
     return check_array(np.frombuffer(data, dtype).reshape(shape, order="F" if fortran else "C"))
 
 
-def read_npz(content: bytes, variable: str | None) -> Array:
+def npz_variables(content: bytes) -> dict[str, Variable]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = {m.filename[:-4]: m for m in archive.infolist() if m.filename.endswith(".npy")}
@@ -62,23 +63,23 @@ def read_npz(content: bytes, variable: str | None) -> Array:
             # Only deflate is unpacked a piece at a time.
             if len(members) > 1000 or any(m.compress_type > zipfile.ZIP_DEFLATED for m in members.values()):
                 raise InputError("it is not an .npz file of a few arrays; save the matrix with numpy.save")
-            matrices: dict[str, str] = {}
-            others = {}
-            for name, member in members.items():
-                try:
-                    shape = npy_header(archive.open(member))[0]
-                except InputError:
-                    others[name] = "pickled or damaged"
-                else:
-                    (matrices if _is_matrix(shape) else others)[name] = "x".join(map(str, shape)) or "scalar"
-            return read_npy(archive.open(members[choose(matrices, variable, others)]))
+            return {name: _member(archive, member) for name, member in members.items()}
     except InputError:
         raise
     except Exception:  # as above
         raise InputError("it is a damaged zip archive; save it again") from None
 
 
-def read_mat(content: bytes, variable: str | None) -> Array:
+def _member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Variable:
+    try:
+        shape = npy_header(archive.open(member))[0]
+    except InputError:
+        return Variable("pickled or damaged")
+    kind = "x".join(map(str, shape)) or "scalar"
+    return Variable.read(kind, read_npy, archive.open(member)) if is_matrix(shape) else Variable(kind)
+
+
+def mat_variables(content: bytes) -> dict[str, Variable]:
     """SciPy's and HDF5's readers can crash or hang on a damaged file, so they get a process of their own."""
     command = [sys.executable, "-P", str(Path(__file__).with_name("mat_process.py")), str(MAX_SIZE)]
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
@@ -86,28 +87,23 @@ def read_mat(content: bytes, variable: str | None) -> Array:
         done = subprocess.run(
             command, input=content, capture_output=True, timeout=_MAT_SECONDS, env=environment
         )
-        variables = json.loads(done.stdout)
+        entries = json.loads(done.stdout)
     except (subprocess.TimeoutExpired, ValueError):
         raise InputError(
             "it is a damaged .mat file, or unpacks to far more than a matrix; save the matrix again, alone"
         ) from None
-    described = {
-        name: f"{'x'.join(map(str, found['shape']))} {quoted(found['kind'])[1:-1]}".strip()
-        for name, found in variables.items()
-    }
-    matrices = {
-        name: described[name]
-        for name, found in variables.items()
-        if found["numeric"] and _is_matrix(found["shape"])
-    }
-    name = choose(matrices, variable, described)
-    found, what = variables[name], f"the variable {quoted(name)}"
-    if not found["numeric"]:
-        raise InputError(f"{what} is a {described[name]}; save the generator as a full matrix of its own")
-    check_size(found["shape"], what)
-    return check_array(np.array(found["values"]).view(complex)[..., 0], what)
+    variables = {}
+    for name, shape, kind, numeric, pairs in entries:
+        described = f"{'x'.join(map(str, shape))} {kind}".strip()
+        if numeric and is_matrix(shape):
+            variables[name] = Variable.read(
+                described, _from_pairs, shape, pairs, f"the variable {quoted(name)}"
+            )
+        else:
+            variables[name] = Variable(described)
+    return variables
 
 
-def _is_matrix(shape: Any) -> bool:
-    """Scalars and vectors are saved beside a matrix, and are never what is meant."""
-    return sum(size > 1 for size in shape) >= 2
+def _from_pairs(shape: list[int], pairs: Any, what: str) -> Array:
+    check_size(shape, what)
+    return check_array(np.array(pairs).view(complex)[..., 0], what)

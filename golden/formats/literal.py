@@ -1,116 +1,76 @@
-"""A matrix in brackets: MATLAB's `[1 2; 3 4]`, Python's `[[1, 2], [3, 4]]`, Mathematica's braces."""
+"""A constant with matrices in brackets: `[1 2; 3 4] / 2`, `array([[1, 2], [3, 4]])`, `{{1, 2}, {3, 4}}`."""
 
 import re
 
+import numpy as np
+
 from cubeshape.support.arrays import Array
 
+from .grammar import Fault, Names, Parser, Value
 from .number import quoted
-from .rows import LineError, Row, join_pairs, number_at, split_commas, square
+from .rows import CONTINUED, LineError, Piece, split_entries, to_array
 
-# What may stand around the brackets: a constructor, and one scalar factor.
-_BEFORE = re.compile(r"(?:(?P<factor>[^*]+)\*)? ?(?:(?:\w+\.)?(?:as)?(?:array|matrix|mat|tensor) ?\()?", re.I)
-_AFTER = re.compile(
-    r"(?P<close>(?:, ?dtype ?= ?[\w.'\"<]+)? ?\))? ?(?:// ?MatrixForm)?"
-    r"(?:\.?(?P<operator>[*/])(?P<factor>[^;]+))? ?;?"
-)
-_CALL = re.compile(r"(Sqrt|Complex)\[([^][]*)\]")
-_CLOSING = {"[": "]", "{": "}"}
+_ROW = r"[\[{][^][{}]*[\]}]"
+_DTYPE = re.compile(r",\s*dtype ?= ?(?:\w+\.)?['\"]?<?(c|f|d|u|i)\w*['\"]?,?(?=\s*\))")
 
 
 def has_brackets(text: str) -> bool:
-    return bool(re.search(r"[][{}]", _CALL.sub("", text)))
+    return bool(re.search(r"[][{}]", text))
 
 
-def read_literal(text: str, line: int) -> Array:
-    """The matrix in `text`, whose first line has the number `line`."""
-    text = join_pairs(_CALL.sub(r"\1(\2)", text))
-    # Mathematica breaks long lines anywhere, even inside a number.
-    text = re.sub(r"\\\n([^\s,}]*)", r"\1\n", text)
-    brackets = list(re.finditer(r"[][{}]", text))
-    rows: list[Row] = []
-    stack: list[tuple[str, int]] = []
-    start = position = 0
-    here = line
-    nested = False
-    for bracket in brackets:
-        between, first = text[position : bracket.start()], here
-        here += between.count("\n")
-        position = bracket.end()
-        if bracket[0] in _CLOSING:
-            if len(stack) == 2:
-                raise LineError(here, "brackets nest three deep; give one two-dimensional matrix")
-            if stack or rows:
-                _only_separators(between, first)
-                nested = bool(stack)
-            else:
-                start = bracket.start()
-            stack.append((bracket[0], here))
-        elif not stack or _CLOSING[stack.pop()[0]] != bracket[0]:
-            raise LineError(here, f"{bracket[0]!r} closes nothing; check the brackets")
-        elif stack:
-            rows.append(_wrapped_row(between, first))
-        elif nested:
-            _only_separators(between, first)
-        else:
-            rows += _matlab_rows(between, first)
-    if stack:
-        raise LineError(stack[-1][1], f"{stack[-1][0]!r} is never closed; the file may be cut short")
-    return _scaled(square(rows), text[:start], line, text[position:], here)
+def evaluate(source: Piece, names: Names) -> Value:
+    """The number or array that `source` stands for. Each matrix goes to the grammar under a name."""
+    if re.fullmatch(rf"{_ROW}(?:[\s,;]+{_ROW})+", source.text):  # rows, without brackets around them all
+        source = Piece(source.line, f"[{source.text}]")
+    known, text, done = dict(names), "", 0
+    for start, stop in _outer_brackets(source):
+        known[f"__{start}"] = matrix = _matrix(source.part(start + 1, stop - 1), names)
+        if dtype := _DTYPE.match(source.text, stop):
+            kept = {"c": matrix, "f": matrix.real, "d": matrix.real}.get(dtype[1], matrix.real.round())
+            if not np.array_equal(kept, matrix):
+                raise LineError(source.line, "the dtype would change the entries; remove it")
+        breaks = CONTINUED * (source.part(stop - 1).line - source.part(start).line)
+        text += f"{source.text[done:start]} __{start}{breaks} "
+        done = dtype.end() if dtype else stop
+    text += source.text[done:]
+    try:
+        return Parser(text, known).value()
+    except Fault as fault:
+        line, rest = Piece(source.line, text).part(fault.position)
+        call = re.match(r"[\w.]+\(", rest)
+        shown = quoted(call[0] if call else re.sub(r" ?__\d+\s*", "[...]", rest or text))
+        place = " after the matrix" if "__" in text[: fault.position] else ""
+        raise LineError(line, f"{shown}{place} {fault}, and text is never run; give the numbers") from None
+    except (ValueError, ArithmeticError):
+        raise LineError(source.line, "the value is not finite; check its factors") from None
 
 
-def _only_separators(text: str, line: int) -> None:
-    if stray := re.search(r"[^\s,;].*", text):
-        raise LineError(
-            line + text.count("\n", 0, stray.start()),
-            f"{quoted(stray[0])} stands between the rows; give one whole matrix",
-        )
+def _outer_brackets(source: Piece) -> list[tuple[int, int]]:
+    spans, opened = [], []
+    for bracket in re.finditer(r"[][{}]", source.text):
+        at = bracket.start()
+        if bracket[0] in "[{":
+            opened.append(at)
+        elif not opened or source.text[start := opened.pop()] + bracket[0] not in ("[]", "{}"):
+            raise LineError(source.part(at).line, f"{bracket[0]!r} closes nothing; check the brackets")
+        elif not opened:
+            spans.append((start, at + 1))
+        if len(opened) > 2 or len(spans) > 20:
+            raise LineError(source.part(at).line, "brackets nest too deep, or are too many; give one matrix")
+    if opened:
+        line, text = source.part(opened[-1])
+        raise LineError(line, f"{text[0]!r} is never closed; the file may be cut short")
+    return spans
 
 
-def _wrapped_row(text: str, line: int) -> Row:
-    """One row, over any number of lines."""
-    row = Row([], [])
-    position = 0
-    for cell in split_commas(text):
-        found = text.find(cell.split()[0], position) if cell else position
-        line += text.count("\n", position, found)
-        position = found + len(cell.split()[0]) if cell else position
-        row.extend(Row.at(line, [cell]))
-    return row
-
-
-def _matlab_rows(text: str, line: int) -> list[Row]:
-    """A semicolon or a new line ends a row, unless `...` continues it."""
-    rows = []
-    for piece in re.findall(r"(?:\.\.\.[^\n]*\n?|[^;\n])*[;\n]?", text):
-        rows.append(_wrapped_row(re.sub(r"\.\.\.[^\n]*", "", piece).rstrip(";"), line))
-        line += piece.count("\n")
-    return rows
-
-
-def _scaled(matrix: Array, before: str, first: int, after: str, last: int) -> Array:
-    """Apply `c * [...]` or `[...] / c`. Anything else could change the matrix unseen, so it is refused."""
-    head, tail = " ".join(before.split()), " ".join(after.split())
-    prefix, suffix = _BEFORE.fullmatch(head), _AFTER.fullmatch(tail)
-    if not prefix:
-        raise LineError(
-            first, f"{quoted(head)} is not understood, and text is never run; give the numbers alone"
-        )
-    if not suffix or head.endswith("(") != bool(suffix["close"]):
-        last += after[: len(after) - len(after.lstrip(" \t\n;)"))].count("\n") if tail.strip(";)") else 0
-        raise LineError(
-            last,
-            f"{quoted(tail)} after the matrix is not understood, and text is never run; remove it",
-        )
-    if prefix["factor"]:
-        matrix = matrix * number_at(first, _one_term(prefix["factor"], first))
-    if suffix["factor"]:
-        matrix = matrix * number_at(last, "1" + suffix["operator"] + _one_term(suffix["factor"], last))
-    return matrix
-
-
-def _one_term(factor: str, line: int) -> str:
-    """`1+2i * [...]` adds to the matrix; it does not scale it."""
-    factor = re.sub(r"\b(?:np|numpy|math)\.", "", factor).strip().removesuffix(".")
-    if re.search(r"[^ed^][-+]", re.sub(r"\([^()]*\)", "1", factor), re.IGNORECASE):
-        raise LineError(line, f"the factor {quoted(factor)} is a sum; put it in parentheses")
-    return factor
+def _matrix(inside: Piece, names: Names) -> Array:
+    if not has_brackets(inside.text):
+        return to_array([split_entries(row) for row in inside.split("[;\n]")], names)
+    if re.search(r",[^][,]*\] +\[", inside.text):
+        raise LineError(inside.line, "in Julia, [[1, 3] [2, 5]] lists columns; write rows, as in [1 2; 3 5]")
+    inside = Piece(inside.line, inside.text.replace("][", "],["))
+    rows = [row for row in inside.split(r"[\s,;]+") if row.text]
+    for row in rows:
+        if not re.fullmatch(_ROW, row.text):
+            raise LineError(row.line, f"{quoted(row.text)} is not a row in brackets; give one whole matrix")
+    return to_array([split_entries(row.part(1, -1)) for row in rows], names)

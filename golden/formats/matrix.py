@@ -1,7 +1,8 @@
-"""`read_matrix`: tell the form of a file from its content, and name the file in every refusal."""
+"""Tell the form of a file from its content, choose its matrix, and name the file in every refusal."""
 
 import io
 import re
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -10,9 +11,11 @@ from cubeshape.support.arrays import Array
 from cubeshape.support.errors import InputError
 from cubeshape.support.files import PathLike, decode_text, read_bytes
 
-from .binary import read_mat, read_npy, read_npz
-from .rows import MAX_SIZE, check_array, refuse_variable
-from .text import read_text
+from ..codes import MAX_SIZE
+from .binary import mat_variables, npz_variables, read_npy
+from .number import quoted
+from .rows import Variable, check_array
+from .text import text_variables
 
 # A .mat may be a whole workspace.
 MAX_BINARY = 64 << 20
@@ -26,34 +29,89 @@ _FOREIGN = {
 }
 
 
-def read_matrix(path: PathLike, *, variable: str | None = None) -> Array:
-    """The finite square matrix, 2x2 to 16x16, in a text, JSON, .npy, .npz or .mat file, as a complex array.
+@dataclass(frozen=True, eq=False)
+class FoundMatrix:
+    """What `find_matrix` read.
 
-    `variable` names the matrix where the file holds several. Anything else raises InputError.
+    Attributes:
+        matrix: Complex, finite and square, from 2x2 to 16x16.
+        variable: Its name in the file, such as `G` or `cfg.G`. None if it has none.
+        notes: What else the file holds that was left out: titles, labels and other variables.
+    """
+
+    matrix: Array
+    variable: str | None
+    notes: tuple[str, ...]
+
+
+def find_matrix(path: PathLike, *, variable: str | None = None) -> FoundMatrix:
+    """The square matrix in a file, with its name. A file that cannot be used raises InputError.
+
+    Args:
+        path: A text, JSON, .npy, .npz or .mat file. docs/own-matrix.md lists the forms.
+        variable: The name of the matrix, where the file holds several.
     """
     content = read_bytes(path, "matrix file", MAX_BINARY)
+    notes: list[str] = []
     try:
         with np.errstate(all="ignore"):  # a scale can overflow
-            return check_array(_read(content, Path(path).suffix.lower(), variable))
+            variables = _variables(content, Path(path).suffix.lower(), variable, notes)
+            name = _choose(variables, variable)
+            kind, matrix = variables.pop(name)
+            if not isinstance(matrix, np.ndarray):
+                raise matrix or InputError(f"{quoted(name)} ({kind}) is no numeric matrix; choose another")
+            notes += [f"not read: {_listing(variables)}"] if variables else []
+            return FoundMatrix(check_array(matrix), name or None, tuple(notes))
     except InputError as error:
         raise InputError(f"{path}{', ' if str(error).startswith('line ') else ': '}{error}") from None
 
 
-def _read(content: bytes, suffix: str, variable: str | None) -> Array:
+def read_matrix(path: PathLike, *, variable: str | None = None) -> Array:
+    """The complex array alone, of what `find_matrix` finds.
+
+    Args:
+        path: A text, JSON, .npy, .npz or .mat file.
+        variable: The name of the matrix, where the file holds several.
+    """
+    return find_matrix(path, variable=variable).matrix
+
+
+def _choose(variables: dict[str, Variable], wanted: str | None) -> str:
+    matrices = {name: found for name, found in variables.items() if found.matrix is not None}
+    if wanted in variables:
+        return wanted
+    if not matrices:
+        found = f"numeric matrix, only {_listing(variables)}" if variables else "numbers"
+        raise InputError(f"it holds no {found}; save the generator as a full square matrix")
+    if wanted is None and len(matrices) == 1:
+        return next(iter(matrices))
+    if wanted is not None and "" in matrices:
+        raise InputError(
+            f"its matrix has no name, so it has no variable {quoted(wanted)}; leave out --variable"
+        )
+    cause = "it holds several matrices" if wanted is None else f"it has no variable {quoted(wanted)}"
+    raise InputError(f"{cause}; choose one with --variable NAME: {_listing(matrices)}")
+
+
+def _listing(variables: dict[str, Variable]) -> str:
+    items = [f"{quoted(name)[1:-1]} ({quoted(found.kind)[1:-1]})" for name, found in variables.items()]
+    return ", ".join(items[:20]) + (f" and {len(items) - 20} more" if len(items) > 20 else "")
+
+
+def _variables(content: bytes, suffix: str, chosen: str | None, notes: list[str]) -> dict[str, Variable]:
     if content.startswith(b"\x93NUMPY"):
-        refuse_variable(variable)
-        return read_npy(io.BytesIO(content))
+        return {"": Variable("", read_npy(io.BytesIO(content)))}
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return read_npz(content, variable)
+        return npz_variables(content)
     if re.match(rb"MATLAB \d\.\d MAT-file", content) or content[124:128] in (b"\0\1IM", b"\1\0MI"):
-        return read_mat(content, variable)
+        return mat_variables(content)
     for magic, message in _FOREIGN.items():
         if content.startswith(magic):
             raise InputError(message)
     text = decode_text(content[:MAX_TEXT])
     if re.search(r"[\0-\x08]", text) or content.startswith(b"\0\0\0\0"):
         if suffix == ".mat":  # version 4 has no signature
-            return read_mat(content, variable)
+            return mat_variables(content)
         raise InputError(
             "it is binary, but not .mat, .npy or .npz; save the matrix as one of those, or as text"
         )
@@ -61,4 +119,4 @@ def _read(content: bytes, suffix: str, variable: str | None) -> Array:
         raise InputError(
             f"it is too large: the limits are {MAX_TEXT >> 20} MiB of text and {MAX_SIZE}x{MAX_SIZE} entries"
         )
-    return read_text(text, variable)
+    return text_variables(text, chosen, notes)

@@ -1,71 +1,123 @@
-"""What every form is reduced to: rows of entries with their lines, checked to be a square matrix."""
+"""What every form is reduced to: variables, and rows of entries that know their line."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from cubeshape.support.arrays import Array
 from cubeshape.support.errors import InputError
 
-from .number import is_number, parse_number, quoted
+from ..codes import MAX_SIZE
+from .grammar import Names
+from .number import is_number, parse_number
 
-MAX_SIZE = 16
-
-_REAL = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+|inf|nan|na)(?:e[-+]?\d+)?"
-_PAIR = re.compile(rf"\(\s*({_REAL})\s*,\s*({_REAL})\s*\)", re.IGNORECASE)
-_SIGNED_IMAGINARY = re.compile(r"[-+].*[ij]", re.IGNORECASE)
+CONTINUED = "\v"  # stands for a line break that does not end a statement or a row
+STRING = r""""[^"\n]*"|(?<![\w)\]}.'])'[^'\n]*'"""  # after a value, ' transposes
+_MAX_ENTRIES = 4096
+# As in MATLAB, `1 - 2i` is one entry and `1 -2i` is two.
+_SPACES = r"(?<![-+*/^\s])\s+(?![\s*/^]|[-+]\s|\.[*/^])"
 
 
 class LineError(InputError):
-    """A fault at a line of the file; `read_matrix` adds the file's name."""
+    """A fault at a line of the file; `find_matrix` adds the file's name."""
 
     def __init__(self, line: int, message: str) -> None:
         super().__init__(f"line {line}: {message}")
 
 
-@dataclass
-class Row:
-    """Entries still as text, and the line of each: a printed row may wrap."""
+class Piece(NamedTuple):
+    """A statement, a row or an entry, and the line that it starts on."""
 
-    cells: list[str]
-    lines: list[int]
+    line: int
+    text: str
+
+    def part(self, start: int, stop: int | None = None) -> "Piece":
+        """That slice of the text, without the space around it."""
+        text = self.text[start:stop].lstrip()
+        skipped = self.text[: len(self.text[:stop]) - len(text)]
+        return Piece(self.line + skipped.count("\n") + skipped.count(CONTINUED), text.rstrip())
+
+    def split(self, separator: str) -> list["Piece"]:
+        """The parts between the separators that stand outside brackets and quotes."""
+        parts = []
+        line, start, depth = self.line, 0, 0
+        for match in re.finditer(rf"{STRING}|([(\[{{])|([)\]}}])|({separator}|\Z)", self.text):
+            depth = max(depth + bool(match[1]) - bool(match[2]), 0)
+            if match[3] == "" or (match[3] and not depth):
+                whole = self.text[start : match.end()]
+                parts.append(Piece(line, whole).part(0, match.start() - start))
+                line, start = line + whole.count("\n") + whole.count(CONTINUED), match.end()
+        return parts
+
+
+Row: TypeAlias = list[Piece]
+
+
+class Variable(NamedTuple):
+    """What a file holds under a name. A matrix that cannot be used is an error only if it is chosen."""
+
+    kind: str
+    matrix: Array | InputError | None = None  # None for scalars, vectors, text and objects
 
     @classmethod
-    def at(cls, line: int, cells: Sequence[str]) -> "Row":
-        return cls(list(cells), [line] * len(cells))
-
-    def extend(self, other: "Row") -> None:
-        self.cells += other.cells
-        self.lines += other.lines
-
-
-def join_pairs(text: str) -> str:
-    """`(re,im)`, as Octave and C++ write a complex number, with its comma out of the way."""
-    return _PAIR.sub(lambda pair: f"({pair[1]}+{pair[2]}i)" + "\n" * pair[0].count("\n"), text)
+    def read(cls, kind: str, read: Callable[..., Array], *arguments: Any) -> "Variable":
+        try:
+            return cls(kind, read(*arguments))
+        except InputError as error:
+            return cls(kind, error)
 
 
-def split_spaces(text: str) -> list[str]:
-    """Entries between spaces. As in MATLAB, `1 - 2i` is one entry and `1 -2i` is two."""
-    cells: list[list[str]] = []
-    depth = 0
-    for word in text.split():
-        if cells and (depth > 0 or cells[-1][-1][-1] in "+-*/" or word in ("+", "-") or word[0] in "*/"):
-            cells[-1].append(word)
-        else:
-            cells.append([word])
-        depth += word.count("(") - word.count(")")
-    return [" ".join(words) for words in cells]
+def is_matrix(shape: Sequence[int]) -> bool:
+    """Scalars and vectors are saved beside a matrix, and are never what is meant."""
+    return sum(size > 1 for size in shape) >= 2
 
 
-def number_at(line: int, text: str) -> complex:
-    if not text:
-        raise LineError(line, "an entry is empty; write 0 if that is meant")
+def split_spaces(row: Piece) -> Row:
+    return [Piece(line, text.strip("\"'")) for line, text in row.split(_SPACES) if text]
+
+
+def split_entries(row: Piece) -> Row:
+    """Entries between commas or spaces; MATLAB allows both in a row. Between commas, `1 +2i` is one."""
+    groups = Piece(row.line, row.text.removesuffix(",")).split(",")
+    entries = []
+    for group in groups:
+        words = split_spaces(group)
+        whole = len(groups) > 1 and len(words) != 1 and (not words or is_number(group.text))
+        entries += [group] if whole else words
+    return entries
+
+
+def number_at(entry: Piece, names: Names | None = None) -> complex:
+    if not entry.text:
+        raise LineError(entry.line, "an entry is empty; write 0 if that is meant")
     try:
-        return parse_number(text)
+        return parse_number(entry.text, names)
     except InputError as error:
-        raise LineError(line, str(error)) from None
+        raise LineError(entry.line, str(error)) from None
+
+
+def to_array(rows: Sequence[Row], names: Names | None = None) -> Array:
+    """The array of these rows, which need not be square."""
+    rows = [row for row in rows if row]
+    if not rows:
+        return np.zeros((0, 0), complex)
+    if sum(map(len, rows)) > _MAX_ENTRIES:
+        check_size((len(rows), max(map(len, rows))), f"line {rows[0][0].line}: the matrix")
+    if any(len(row) != len(rows) for row in rows):
+        rows = _join_padded(rows)
+    # A stray word explains a wrong count better than the count does, so entries come first.
+    values = [[number_at(entry, names) for entry in row] for row in rows]
+    usual = next((row for row in rows if len(row) == len(rows)), rows[0])
+    for row in rows:
+        if len(row) != len(usual):
+            raise LineError(
+                row[0].line,
+                f"the rows are ragged: this one has {len(row)} entries, and the one on line "
+                f"{usual[0].line} has {len(usual)}; give every row the same number",
+            )
+    return np.array(values, complex)
 
 
 def check_size(shape: Sequence[int], what: str = "the matrix") -> None:
@@ -87,94 +139,22 @@ def check_size(shape: Sequence[int], what: str = "the matrix") -> None:
 def check_array(array: Array, what: str = "the matrix") -> Array:
     """An array of any numeric type as a square, finite, complex matrix."""
     check_size(array.shape, what)
-    with np.errstate(all="ignore"):
-        matrix = np.array(array, complex, order="C")
+    matrix = np.array(array, complex, order="C")
     for row, column in np.argwhere(~np.isfinite(matrix))[:1] + 1:
-        raise InputError(
-            f"row {row}, column {column} of {what} is not finite; replace it with a finite number"
-        )
+        raise InputError(f"row {row}, column {column} of {what} is not finite; put a finite number there")
     return matrix
-
-
-def square(rows: Sequence[Row]) -> Array:
-    """The matrix of these rows."""
-    rows = _join_padded([row for row in rows if row.cells])
-    if not rows:
-        raise InputError("it holds no numbers; give a file with one square matrix")
-    # A stray word explains a wrong count better than the count does, so entries come first.
-    values = [
-        [number_at(line, cell) for line, cell in zip(row.lines, row.cells[: 2 * MAX_SIZE], strict=False)]
-        for row in rows[: 2 * MAX_SIZE]
-    ]
-    widths = [len(row.cells) for row in rows]
-    usual = len(rows) if len(rows) in widths else widths[0]
-    for row in rows:
-        if len(row.cells) != usual:
-            raise LineError(
-                row.lines[0],
-                f"the rows are ragged: this one has {len(row.cells)} entries, and the one on line "
-                f"{rows[widths.index(usual)].lines[0]} has {usual}; give every row the same number",
-            )
-    try:
-        check_size((len(rows), usual))
-    except InputError as error:
-        raise LineError(rows[0].lines[0], str(error)) from None
-    return np.array(values, complex)
-
-
-def choose(matrices: Mapping[str, str], variable: str | None, others: Mapping[str, str] | None = None) -> str:
-    """The name of the matrix to read. Both maps give a short description for each variable's name."""
-    everything = {**matrices, **(others or {})}
-    if variable is None and len(matrices) == 1:
-        return next(iter(matrices))
-    if variable in everything:
-        return variable
-    if not matrices:
-        found = f", only {_listing(everything)}" if everything else ""
-        raise InputError(f"it holds no numeric matrix{found}; save the generator as a full matrix of its own")
-    cause = "it holds several matrices" if variable is None else f"it has no variable {quoted(variable)}"
-    raise InputError(f"{cause}; choose one with --variable NAME: {_listing(matrices)}")
-
-
-def refuse_variable(variable: str | None) -> None:
-    if variable is not None:
-        raise InputError(
-            f"its matrix has no name, so it has no variable {quoted(variable)}; leave out --variable"
-        )
-
-
-def _listing(variables: Mapping[str, str]) -> str:
-    items = [f"{name if name.isidentifier() else quoted(name)} ({kind})" for name, kind in variables.items()]
-    return ", ".join(items[:20]) + (f" and {len(items) - 20} more" if len(items) > 20 else "")
 
 
 def _join_padded(rows: list[Row]) -> list[Row]:
     """NumPy pads real parts, as in `1.  +0.5j`: join the halves if every entry is cut that way, or whole."""
-    if len(rows) > 2 * MAX_SIZE or all(len(row.cells) == len(rows) for row in rows):
-        return rows
-    joined = []
+    joined: list[Row] = []
     for row in rows:
-        whole = Row([], [])
-        for line, cell in zip(row.lines, row.cells, strict=True):
-            if whole.cells and whole.cells[-1][-1:] not in "ij" and _SIGNED_IMAGINARY.fullmatch(cell):
-                whole.cells[-1] += cell
-            else:
-                whole.extend(Row.at(line, [cell]))
-        if not all(cell[-1:] in "ij" and re.search(r"[\d.nf][-+]", cell) for cell in whole.cells):
+        whole: Row = []
+        for entry in row:
+            if whole and whole[-1].text[-1:] not in "ij" and re.fullmatch(r"[-+].*[ij]", entry.text):
+                entry = Piece(whole[-1].line, whole.pop().text + entry.text)
+            whole.append(entry)
+        if not all(re.search(r"[\d.nf][-+]", text) and text[-1] in "ij" for _, text in whole):
             return rows
         joined.append(whole)
     return joined
-
-
-def split_commas(text: str) -> list[str]:
-    """Entries between commas, or between spaces where there are none; MATLAB allows both in a row."""
-    parts = [part.strip().strip("\"'") for part in text.strip().removesuffix(",").split(",")]
-    if len(parts) == 1:
-        return split_spaces(parts[0])
-    if len(parts) > 2 * MAX_SIZE:
-        return parts
-    cells = []
-    for part in parts:
-        pieces = split_spaces(part)
-        cells += pieces if pieces and not is_number(part) and all(map(is_number, pieces)) else [part]
-    return cells

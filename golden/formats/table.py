@@ -1,102 +1,93 @@
-"""A matrix with a row on each line: CSV, spreadsheets' exports, and MATLAB's and Octave's consoles."""
+"""A matrix with a row on each line: CSV, sheets with or without labels, and what consoles print."""
 
 import csv
 import re
-import unicodedata
-from typing import TypeAlias
+from collections.abc import Sequence
 
 from cubeshape.support.arrays import Array
-from cubeshape.support.errors import InputError
 
-from .number import plain, quoted
-from .rows import LineError, Row, join_pairs, number_at, split_commas, split_spaces, square
-
-Lines: TypeAlias = list[tuple[int, str]]
+from .grammar import CONSTANTS, FUNCTIONS
+from .number import NON_FINITE, is_number, quoted
+from .rows import LineError, Piece, Row, number_at, split_entries, split_spaces, to_array
 
 COLUMNS = re.compile(r"Columns? (\d{1,6})(?: (?:through|and|to) (\d{1,6}))?:?")
-SCALE = re.compile(r"(.*)\*|Common scale factor is(.*)|((?:[-\d(]|sqrt).*?) ?(?:[\u00d7\ufffd]|(?<= )x)")
-_POWER = re.compile(r"10(?:\^\{?([-+]?\d+)\}?|([\u207a\u207b]?[\u2070\u00b9\u00b2\u00b3\u2074-\u2079]+))")
+SCALE = re.compile(r"([^*].*)\*|Common scale factor is(.*)|([-\d(s\u221a].*?) ?(?:[\u00d7\ufffd]|(?<= )x)")
+_NOTATION = re.compile(
+    "|".join([NON_FINITE, *FUNCTIONS, *sorted(CONSTANTS, reverse=True), r"[-+*/^`.,;()\"'\s\ded\u221a]"]),
+    re.I,
+)
+_LABEL = re.compile(r"[\s,;\"']*[^\W\d](?:[^,;\t]*[,;\t]|\S*\s)")
 _ACCOUNTING = re.compile(r"\([\d.]+(?:[eE][-+]?\d+)?\)")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
 
 
-def read_table(lines: Lines, header: str = "") -> Array:
-    """The matrix on these numbered lines, none of them empty. `header` is the title line above them."""
+def count_numbers(text: str) -> int:
+    """About how many numbers start this line. 0 if it has words, as a title has."""
+    if _NOTATION.sub("", text[:1000]):
+        return 0
+    return sum(map(is_number, re.split(r"[\s,;\"'()]+", text[:200])[:8]))
+
+
+def is_labelled_row(text: str) -> bool:
+    label = _LABEL.match(text)
+    return bool(label and count_numbers(text[label.end() :]) > 1)
+
+
+def read_table(lines: Sequence[Piece], header: str, notes: list[str]) -> Array:
+    """The array on these lines. `header` is the title just above them; `notes` is told of any labels."""
     scale = complex(1)
-    if lines and (match := SCALE.fullmatch(lines[0][1].strip())):
-        scale = _scale(lines[0][0], match)
-        lines = lines[1:]
-    lines = [(number, join_pairs(text)) for number, text in lines]
-    if lines and COLUMNS.fullmatch(lines[0][1].strip()):
-        return scale * square(_column_blocks(lines))
-    if len(lines) == 1:  # MATLAB's rows, without their brackets
-        return scale * square([Row.at(lines[0][0], split_commas(part)) for part in lines[0][1].split(";")])
-    return scale * square(_rows(lines, header))
+    if match := SCALE.fullmatch(lines[0].text.strip()):
+        factor = Piece(lines[0].line, re.sub(r"[{}]", "", match[1] or match[2] or match[3] or "").strip())
+        if match[3] and re.fullmatch(r"10-?\d+", factor.text):  # a pasted superscript falls to the line
+            raise LineError(factor.line, f"the factor {factor.text} is ambiguous: write it as in 1e3 *")
+        scale, lines = number_at(factor), lines[1:]
+    if not lines:
+        raise LineError(factor.line, "no rows follow this factor; paste all of the output")
+    if COLUMNS.fullmatch(lines[0].text.strip()):
+        rows = _column_blocks(lines)
+    elif len(lines) == 1 and re.search(
+        r"[\s,].*;", lines[0].text.strip()
+    ):  # MATLAB's rows, without their brackets
+        rows = [split_entries(row) for line in lines for row in line.split(";")]
+    else:
+        rows = _sheet(lines, header, notes)
+    return scale * to_array(rows)
 
 
-def _scale(line: int, match: re.Match[str]) -> complex:
-    """The factor on a scale line. MATLAB's Live Editor shows a power of ten and a times sign."""
-    text = (match[1] or match[2] or match[3] or "").strip()
-    if power := _POWER.fullmatch(text):
-        text = "1e" + plain(unicodedata.normalize("NFKC", power[1] or power[2]))
-    elif match[3] and re.fullmatch(r"10-?\d+", text):
-        raise LineError(line, f"the factor {text} is ambiguous: it may be a power; write it as in 1e3 *")
-    return number_at(line, text)
-
-
-def _column_blocks(lines: Lines) -> list[Row]:
+def _column_blocks(lines: Sequence[Piece]) -> list[Row]:
     """A console prints a wide matrix in blocks, each under `Columns 1 through 4`."""
-    blocks: list[tuple[int, int, list[Row]]] = []
-    last = 0
-    for number, text in lines:
-        if match := COLUMNS.fullmatch(text.strip()):
-            if int(match[1]) != last + 1:
-                raise LineError(number, f"column {last + 1} should come next; paste all of the output")
-            last = int(match[2] or match[1])
-            blocks.append((number, last - int(match[1]) + 1, []))
-            continue
-        cells = split_spaces(text)
-        heading, width, rows = blocks[-1]
-        if len(cells) != width:
-            for cell in cells[:width]:
-                number_at(number, cell)
-            raise LineError(
-                number,
-                f"the rows are ragged: this one has {len(cells)} entries, not the {width} of line {heading}",
-            )
-        rows.append(Row.at(number, cells))
-    matrix = blocks[0][2]
-    for heading, _, rows in blocks[1:]:
-        if len(rows) != len(matrix):
-            raise LineError(
-                heading,
-                f"the columns are ragged: this block has {len(rows)} rows and the first has {len(matrix)}; "
-                "paste all of the output",
-            )
-        for row, more in zip(matrix, rows, strict=True):
-            row.extend(more)
-    return matrix
-
-
-def _rows(lines: Lines, header: str) -> list[Row]:
-    delimiter = _delimiter([re.sub(r'"[^"]*"', "0", text).strip(" ;,\t") for _, text in lines])
-    rows = [Row.at(number, _cells(number, text, delimiter)) for number, text in lines]
-    corner = _cells(lines[0][0], header, delimiter) if header and lines else []
-    # pandas numbers the columns, so its header looks like a row.
-    if len(rows) > 2 and rows[0].cells == ["", *map(str, range(len(rows) - 1))]:
-        corner = rows.pop(0).cells
-    labelled = len(corner) == len(rows) + 1 and not corner[0] and all(corner[1:])
-    # A sheet's export has the same empty columns on every row.
-    used = [k for row in rows for k, cell in enumerate(row.cells) if cell]
-    first, last = max(min(used, default=0), labelled), max(used, default=0)
-    rows = [Row(row.cells[first : last + 1], row.lines[first : last + 1]) for row in rows]
-    _decimal_commas(rows, delimiter)
-    for row in rows:
-        for cell in filter(_ACCOUNTING.fullmatch, row.cells):
-            raise LineError(
-                row.lines[0], f"{quoted(cell)} is ambiguous: in a sheet it is negative; use a sign"
-            )
+    starts = [(k, match) for k, line in enumerate(lines) if (match := COLUMNS.fullmatch(line.text.strip()))]
+    rows: list[Row] = []
+    done = 0
+    for (start, heading), stop in zip(starts, [k for k, _ in starts[1:]] + [len(lines)], strict=True):
+        line, block = lines[start].line, [split_spaces(row.part(0)) for row in lines[start + 1 : stop]]
+        if int(heading[1]) != done + 1:
+            raise LineError(line, f"column {done + 1} should come next; paste all of the output")
+        rows, width = rows or [[] for _ in block], int(heading[2] or heading[1]) - done
+        if len(block) != len(rows) or any(len(row) != width for row in block):
+            to_array(block)  # names a faulty row, if there is one
+            raise LineError(line, "the columns are ragged: this block does not fit; paste all of the output")
+        rows, done = [row + more for row, more in zip(rows, block, strict=True)], done + width
     return rows
+
+
+def _sheet(lines: Sequence[Piece], header: str, notes: list[str]) -> list[Row]:
+    delimiter = _delimiter([re.sub(r'"[^"]*"', "0", text).strip(" ;,\t") for _, text in lines])
+    head, *rows = (_cells(line, delimiter) for line in (Piece(lines[0].line - 1, header), *lines))
+    # A sheet's export has the same empty columns on every row.
+    used = [k for row in rows for k, cell in enumerate(row) if cell.text]
+    head, *rows = (row[min(used, default=0) : max(used, default=0) + 1] for row in (head, *rows))
+    if _numbers_the_columns(rows[0], rows[1:]):
+        notes.append(f"line {lines[0].line} was taken as column numbers")
+        head, *rows = rows
+    if _has_labels(head, rows):
+        notes.append("the first column was taken as row labels")
+        rows = [row[1:] for row in rows]
+    elif len(head) == len(rows[0]) == len(rows) + 1 and any(is_number(cell.text) for cell in head):
+        rows.insert(0, head)  # a first row with a slip in it passes for a title
+    for line, text in (cell for row in rows for cell in row if _ACCOUNTING.fullmatch(cell.text)):
+        raise LineError(line, f"{quoted(text)} is ambiguous: in a sheet it is negative; use a sign")
+    return _with_decimal_points(rows, delimiter)
 
 
 def _delimiter(texts: list[str]) -> str:
@@ -104,44 +95,68 @@ def _delimiter(texts: list[str]) -> str:
     if any(";" in text for text in texts):
         return ";"
     commas = [text for text in texts if "," in text]
-    if not commas:
-        return "\t" if all("\t" in text for text in texts) and all(" " not in text for text in texts) else " "
     if any(re.search(r"(?<!\d),|,(?!\d)", text) for text in commas):
         return ","
-    if all("\t" in text for text in commas):
+    if all("\t" in text for text in commas or texts):
         return "\t"
     return " " if all(re.search(r"[\dij)] +[-+(]?\d", text) for text in commas) else ","
 
 
-def _cells(number: int, text: str, delimiter: str) -> list[str]:
-    if delimiter != ";":
-        text = text.rstrip().removesuffix(";")
+def _cells(row: Piece, delimiter: str) -> Row:
+    line, text = row.line, row.text if delimiter == ";" else row.text.rstrip().removesuffix(";")
     if delimiter == " ":
-        return [cell.strip("\"'") for cell in split_spaces(text.strip(",; \t"))]
-    if delimiter == "\t" and '"' not in text and "," not in text:
-        return text.split()  # tabs that only align
+        return split_spaces(Piece(line, text.strip(",; \t")))
     try:
-        cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
+        fields = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error as error:
-        raise LineError(number, f"this is not CSV ({error}); save the file again") from None
-    return [cell.strip().strip("'") for cell in cells]
+        raise LineError(line, f"this is not CSV ({error}); save the file again") from None
+    cells = [Piece(line, field.strip().strip("'")) for field in fields]
+    if delimiter == "\t" and not re.search('[",]', text):  # the tabs may only align
+        return [word for cell in cells for word in ([cell] if _is_word(cell.text) else split_spaces(cell))]
+    return cells
 
 
-def _decimal_commas(rows: list[Row], delimiter: str) -> None:
+def _is_word(text: str) -> bool:
+    return text[:1].isalpha() and not is_number(text) and not re.fullmatch(NON_FINITE, text, re.I)
+
+
+def _counts(cells: Row, starts: Sequence[int] = (0, 1)) -> bool:
+    return any(all(cell.text == str(k) for k, cell in enumerate(cells, start)) for start in starts)
+
+
+def _numbers_the_columns(head: Row, rows: list[Row]) -> bool:
+    """Whether `head` is `,0,1` or `antenna,1,2`, above labelled rows."""
+    n = len(rows)
+    if n < 2 or any(len(row) != n + 1 for row in rows) or len(head) not in (n, n + 1):
+        return False
+    labels, corner = [row[0] for row in rows], head[0].text if len(head) > n else ""
+    labelled = _counts(labels) or all(_is_word(label.text) for label in labels)
+    from_pandas = len(head) > n and not corner and _counts(head[1:], [0])
+    return from_pandas or (labelled and _counts(head[-n:]) and (not corner or _is_word(corner)))
+
+
+def _has_labels(head: Row, rows: list[Row]) -> bool:
+    """Words in a spare first column are labels. Numbers there are, only if the header leaves them out."""
+    n = len(rows)
+    if any(len(row) != n + 1 for row in rows):
+        return False
+    labels = [row[0] for row in rows]
+    stems = [re.sub(r"\d", "", cell.text) for cell in head if cell.text]
+    is_series = len(stems) in (n, n + 1) and stems.count(stems[-1]) == n and stems[-n] == stems[-1]
+    empty_corner = len(head) == n + 1 and len(stems) == n and not head[0].text
+    return empty_corner or (is_series and _counts(labels)) or all(_is_word(label.text) for label in labels)
+
+
+def _with_decimal_points(rows: list[Row], delimiter: str) -> list[Row]:
     """Turn decimal commas into points, unless they might group thousands."""
-    cells = [(line, cell) for row in rows for line, cell in zip(row.lines, row.cells, strict=True)]
-    commas = [(line, cell) for line, cell in cells if "," in cell]
-    if not commas:
-        return
-    line, cell = commas[0]
-    if point := next(((n, text) for n, text in cells if "." in text), None):
-        raise InputError(
-            f"line {line}: {quoted(cell)} has a comma and {quoted(point[1])} on line {point[0]} a point, "
-            "which is ambiguous; use one decimal mark, and no thousands separators"
-        )
-    if delimiter != ";" and all(_GROUPED.fullmatch(text) for _, text in commas):
+    commas, points = ([cell for row in rows for cell in row if mark in cell.text] for mark in ",.")
+    if commas and points:
         raise LineError(
-            line, f"{quoted(cell)} is ambiguous: its comma may mark decimals or thousands; use a point"
+            commas[0].line,
+            f"{quoted(commas[0].text)} has a comma and {quoted(points[0].text)} on line {points[0].line} "
+            "a point, which is ambiguous; use one decimal mark, and no thousands separators",
         )
-    for row in rows:
-        row.cells = [text.replace(",", ".") for text in row.cells]
+    if commas and delimiter != ";" and all(_GROUPED.fullmatch(cell.text) for cell in commas):
+        line, text = commas[0]
+        raise LineError(line, f"{quoted(text)} is ambiguous: its comma may group thousands; use a point")
+    return [[Piece(line, text.replace(",", ".")) for line, text in row] for row in rows]

@@ -23,6 +23,17 @@ def test_the_matrices_of_a_workspace_are_listed(cli):
     assert not Path("design.json").exists()
 
 
+def test_the_variable_and_any_snapping_are_reported(cli):
+    Path("g.m").write_text("n = 2;\ncfg.G = [0.4472-0.2764i 0.7236-0.4472i; 0.4472+0.7236i -0.2764-0.4472i];")
+    command = ["design", "--generator", "g.m", "--qam", 4, "--effort", 0]
+    text = cli(*command).out
+    assert "generator: cfg.G in g.m, 2x2" in text and "note: the generator looks rounded" in text
+    assert Design.load("design.json").rails
+    source = cli(*command, "--no-snap", "--json").json["generator"]
+    assert (source["variable"], source["notes"]) == ("cfg.G", ["not read: n (line 1)"])
+    assert Design.load("design.json").generator[0, 0] == 0.4472 - 0.2764j
+
+
 @pytest.mark.parametrize(
     "options",
     [["--qam", 16, "--effort", 0], pytest.param([], marks=pytest.mark.full)],

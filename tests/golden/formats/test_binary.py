@@ -12,7 +12,7 @@ import scipy.sparse
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cubeshape.golden.formats import read_matrix
+from cubeshape.golden.formats import find_matrix, read_matrix
 from cubeshape.support.errors import InputError
 
 G = np.array([[1 + 0.5j, -0.25 - 3j, 7], [2j, 1e-5, 0], [4, 5, 6]])
@@ -61,13 +61,48 @@ def test_several_matrices_are_listed_and_chosen(tmp_path, name):
         ({"G": np.ones((2, 3))}, "'G' is 2x3, not square"),
         ({"G": np.zeros((2000, 2000))}, "2000x2000, which is too large"),
         ({"G": np.diag([1, np.nan])}, "row 2, column 2 of the variable 'G' is not finite"),
-        ({"s": {"G": G}, "note": "text"}, r"no numeric matrix, only s \(1x1 struct\), note \(1x4 char\)"),
+        ({"s": {"n": 2.0}, "note": "text"}, r"no numeric matrix, only s.n \(1x1 real\), note \(1x4 char\)"),
     ],
 )
 def test_unusable_mat_variables(tmp_path, variables, message):
     scipy.io.savemat(tmp_path / "g.mat", variables, do_compression=True)
     with pytest.raises(InputError, match=message):
         read_matrix(tmp_path / "g.mat")
+
+
+def test_struct_fields_and_cells_are_variables(tmp_path):
+    path, cell = tmp_path / "g.mat", np.empty(2, object)
+    cell[:] = "text", 2 * G
+    scipy.io.savemat(path, {"cfg": {"G": G, "tx": {"W": G.T, "name": "a"}}, "H": G.real, "c": cell})
+    with pytest.raises(InputError, match=r"NAME: cfg.G \(3x3 complex\), cfg.tx.W .*, H .*, c\{2\}"):
+        read_matrix(path)
+    np.testing.assert_array_equal(read_matrix(path, variable="cfg.tx.W"), G.T)
+    np.testing.assert_array_equal(read_matrix(path, variable="c{2}"), 2 * G)
+
+
+def test_a_struct_field_in_version_7_3(tmp_path):
+    save_v73(tmp_path / "g.mat", **{"cfg/G": G, "cfg/n": 3.0})
+    with h5py.File(tmp_path / "g.mat", "r+") as root:
+        root["cfg"].attrs["MATLAB_class"] = np.bytes_("struct")
+    found = find_matrix(tmp_path / "g.mat")
+    assert (found.variable, found.notes) == ("cfg.G", ("not read: cfg.n (1x1 double)",))
+    np.testing.assert_array_equal(found.matrix, G)
+
+
+def test_a_workspace_that_also_holds_an_object(tmp_path):
+    def element(kind, data):
+        return struct.pack("<II", kind, len(data)) + data + bytes(-len(data) % 8)
+
+    def array(kind, *parts):
+        return element(14, element(6, struct.pack("<II", kind, 0)) + b"".join(parts))
+
+    # MATLAB's string: an opaque array (class 17) with three names and a reference, but no shape.
+    reference = array(13, element(5, struct.pack("<ii", 1, 1)), element(1, b""), element(6, bytes(4)))
+    string = array(17, *(element(1, name) for name in (b"note", b"MCOS", b"string")), reference)
+    stream = io.BytesIO()
+    scipy.io.savemat(stream, {"G": G})
+    (tmp_path / "g.mat").write_bytes(stream.getvalue()[:128] + string + stream.getvalue()[128:] + string)
+    np.testing.assert_array_equal(read_matrix(tmp_path / "g.mat"), G)
 
 
 def test_sparse_mat(tmp_path):

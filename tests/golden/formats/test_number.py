@@ -1,7 +1,8 @@
 import math
 
+import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from cubeshape.golden.formats import parse_number
@@ -70,3 +71,42 @@ def test_non_finite_is_named(text):
 @given(st.complex_numbers(allow_nan=False, allow_infinity=False))
 def test_python_spelling_is_read_exactly(value):
     assert parse_number(repr(value)) == value
+
+
+OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
+LEAVES = {"pi": np.pi, "(2i)": 2j, "3": 3, ".25": 0.25, "sqrt(-2)": 2**0.5 * 1j, "2^-1": 0.5, "e**2": np.e**2}
+
+
+def combine(operator, a, b):
+    with np.errstate(all="ignore"):
+        return f"({a[0]} {operator} {b[0]})", OPERATORS[operator](complex(a[1]), complex(b[1]))
+
+
+def call(name, a):
+    with np.errstate(all="ignore"):
+        return f"{name}({a[0]})", getattr(np, name)(complex(a[1]))
+
+
+EXPRESSIONS = st.recursive(
+    st.sampled_from(list(LEAVES.items())),
+    lambda inner: (
+        st.builds(combine, st.sampled_from(list(OPERATORS)), inner, inner)
+        | st.builds(call, st.sampled_from(["exp", "cos", "sin", "conj"]), inner)
+    ),
+    max_leaves=6,
+)
+
+
+@settings(max_examples=200)
+@given(EXPRESSIONS)
+def test_expressions_agree_with_numpy(expression):
+    text, value = expression
+    assume(abs(value) < 1e6)
+    assert parse_number(text, {}) == pytest.approx(value, rel=1e-6, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("text", "value"), [("-2^2", -4), ("1 + 2*3^2/6", 4), ("8/4/2", 1), ("1 - 2 - 3", -4)]
+)
+def test_precedence_in_a_script(text, value):
+    assert parse_number(text, {}) == value

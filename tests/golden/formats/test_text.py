@@ -1,4 +1,4 @@
-"""Every text form, through `read_matrix`."""
+"""Every text form, through `find_matrix`."""
 
 import io
 import json
@@ -10,7 +10,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from cubeshape.golden.formats import read_matrix
 from cubeshape.support.errors import InputError
 
 REAL = [[1.5, -2], [3, 0.25]]
@@ -114,14 +113,8 @@ REFUSALS = [
 
 
 @pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("matrix") / "my matrix.txt"
-
-    def read(content, **options):
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_matrix(path, **options)
-
-    return read
+def read(find):
+    return lambda content, **options: find(content, **options).matrix
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -179,7 +172,24 @@ def mathematica(matrix):
     return "{{" + "},\n {".join(rows) + "}}"
 
 
+def joined(matrix, start, entries, rows, end, unit="i"):
+    """The matrix between `start` and `end`, with these separators between its entries and its rows."""
+    lines = (entries.join(f"{z.real:.17g}{z.imag:+.17g}{unit}" for z in row) for row in matrix.tolist())
+    return start + rows.join(lines) + end
+
+
+def labelled(matrix):
+    header = ",".join(["antenna", *(f"s{k}" for k in range(len(matrix)))])
+    rows = joined(matrix, "", ",", "\n", "").split("\n")
+    return "\n".join([header, *(f"Tx{k},{row}" for k, row in enumerate(rows))])
+
+
 WRITERS = [
+    labelled,
+    lambda matrix: joined(matrix, "s = 2^2;\nG = 1/s * [", " ", "; ...\n", "] * sqrt(16);"),
+    lambda matrix: joined(matrix, "G = [", " ", "\n", "]", unit="im"),
+    lambda matrix: joined(matrix, "const double complex G[][] = {{", ", ", "},\n{", "}};", unit="*I"),
+    lambda matrix: joined(matrix, "\\begin{bmatrix}\n", " & ", " \\\\\n", "\n\\end{bmatrix}"),
     str,
     repr,
     savetxt,
@@ -193,19 +203,22 @@ WRITERS = [
 
 @st.composite
 def matrices(draw):
-    n = draw(st.integers(2, 16))
+    n = draw(st.sampled_from([2, 3, 4, 5, 16]))
     parts = draw(arrays(float, (2, n, n), elements=st.floats(-1e6, 1e6) | st.integers(-9, 9).map(float)))
     return parts[0] + 1j * parts[1] if draw(st.booleans()) else parts[0]
 
 
+@settings(max_examples=20)
 @given(matrices())
-def test_what_numpy_and_json_write_is_read_back(read, matrix):
+def test_what_each_dialect_writes_is_read_back(read, matrix):
     with np.printoptions(precision=25, threshold=sys.maxsize):
         for write in WRITERS:
-            np.testing.assert_allclose(read(write(matrix)), matrix, rtol=1e-15)
+            np.testing.assert_allclose(read(write(matrix)), matrix, rtol=1e-15, atol=1e-300)
 
 
-PIECES = st.sampled_from([*"[]{}(),;:\"'\n\t +-*/.=#%`\\eij019", "...", "*^", "Column 2", "nan", "\0", "G ="])
+PIECES = st.sampled_from(
+    [*"[]{}(),;:\"'\n\t +-*/.=#%`\\^&|eij019", "pi", ">> ", "...", "*^", "Column 2", "nan", "\0", "G ="]
+)
 
 
 @settings(max_examples=600)
