@@ -9,6 +9,7 @@ import json
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -42,7 +43,7 @@ def _classic(file: Any) -> Entries:
     """Versions 4 to 7. Each variable is read on its own, so that an object does not hide the others."""
     from scipy.io import loadmat, matlab, whosmat
 
-    parts = matlab.varmats_from_mat(file) if matlab.matfile_version(file)[0] else [("", file)]
+    parts: Any = matlab.varmats_from_mat(file) if matlab.matfile_version(file)[0] else [("", file)]
     for _, part in parts:
         try:
             listed = whosmat(part, chars_as_strings=False)
@@ -92,7 +93,9 @@ def _hdf5(group: Any, prefix: str = "") -> Entries:
         kind = kind.decode() if isinstance(kind, bytes) else str(kind)
         if isinstance(item, h5py.Dataset):
             numeric = kind in _NUMERIC and not (item.external or item.is_virtual or item.dtype.hasobject)
-            yield _entry(prefix + name, item.shape[::-1], kind, (lambda i=item: i[()].T) if numeric else None)
+            yield _entry(
+                prefix + name, item.shape[::-1], kind, partial(np.transpose, item) if numeric else None
+            )
         elif kind == "struct" and prefix.count(".") < _MAX_DEPTH:
             yield from _hdf5(item, f"{prefix}{name}.")
         else:

@@ -37,7 +37,8 @@ _OPENING = re.compile(
 )
 # A title is skipped, so it must not be code, nor speak of a factor.
 _NO_TITLE = re.compile(
-    r"[\w)] *[*^@] *[-\w(]|[-+*/)\]}] *=|[\w)] *(?:[*/@(]|\+\+)$|^(?:if|else|elseif|for \w+ *(?:=|in)|while|switch)(?![a-z])"
+    r"[\w)] *[*^@] *[-\w(]|[-+*/)\]}] *=|[\w)] *(?:[*/@(]|\+\+)$"
+    r"|^(?:if|else|elseif|for \w+ *(?:=|in)|while|switch)(?![a-z])"
     r"|sqrt|[\u221a\u03c0\u00bc-\u00be]|(?<![\d/])1/\d+$|^[x\u00d7*/] *\d"
     r"|(?i:\b(?:scale[ds]?|scaling|factor|times|(?:multipl|divid|normali[sz])\w*)\b\D{0,12}\d)"
 )
@@ -80,9 +81,11 @@ class Statement:
         titles = self.titles
         if not (body := self.lines[len(titles) :]):
             line, text = titles[0].part(0) if titles else (self.line, f"{self.name} =")
-            raise LineError(line, f"{quoted(text)} is not a number, and text is never run; remove it")
+            cure = "remove it, and any column of words but the first" if titles[1:] else "remove it"
+            raise LineError(line, f"{quoted(text)} is not a number, and text is never run; {cure}")
         skip_titles(titles, notes)
-        if len(body) > 1 and is_number(body[0].text) and not is_number(body[1].text):
+        alone = is_number(body[0].text) and "\t" not in body[0].text
+        if len(body) > 1 and alone and not is_number(body[1].text):
             raise LineError(
                 body[0].line, "this number may be a factor or a size; end the line with * or remove it"
             )

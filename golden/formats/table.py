@@ -18,7 +18,7 @@ _NOTATION = re.compile(
 )
 _LABEL = re.compile(r"[\s,;\"']*[^\W\d](?:[^,;\t]*[,;\t]|\S*\s)")
 _ACCOUNTING = re.compile(r"\([\d.]+(?:[eE][-+]?\d+)?\)")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+")
 
 
 def count_numbers(text: str) -> int:
@@ -82,8 +82,8 @@ def _sheet(lines: Sequence[Piece], header: str, notes: list[str]) -> list[Row]:
         head, *rows = rows
     if _has_labels(head, rows):
         notes.append("the first column was taken as row labels")
-        rows = [row[1:] for row in rows]
-    elif len(head) == len(rows[0]) == len(rows) + 1 and any(is_number(cell.text) for cell in head):
+        head, *rows = (row[1:] for row in (head, *rows))
+    if len(head) == len(rows[0]) == len(rows) + 1 and any(is_number(cell.text) for cell in head):
         rows.insert(0, head)  # a first row with a slip in it passes for a title
     for line, text in (cell for row in rows for cell in row if _ACCOUNTING.fullmatch(cell.text)):
         raise LineError(line, f"{quoted(text)} is ambiguous: in a sheet it is negative; use a sign")
@@ -136,15 +136,17 @@ def _numbers_the_columns(head: Row, rows: list[Row]) -> bool:
 
 
 def _has_labels(head: Row, rows: list[Row]) -> bool:
-    """Words in a spare first column are labels. Numbers there are, only if the header leaves them out."""
+    """Words in the first column are labels. Numbers there are, only if the header leaves them out."""
     n = len(rows)
+    labels = [cell for row in rows for cell in row[:1]]
+    if len(labels) == n > 1 and all(_is_word(label.text) for label in labels):
+        return True
     if any(len(row) != n + 1 for row in rows):
         return False
-    labels = [row[0] for row in rows]
     stems = [re.sub(r"\d", "", cell.text) for cell in head if cell.text]
     is_series = len(stems) in (n, n + 1) and stems.count(stems[-1]) == n and stems[-n] == stems[-1]
     empty_corner = len(head) == n + 1 and len(stems) == n and not head[0].text
-    return empty_corner or (is_series and _counts(labels)) or all(_is_word(label.text) for label in labels)
+    return empty_corner or (is_series and _counts(labels))
 
 
 def _with_decimal_points(rows: list[Row], delimiter: str) -> list[Row]:
@@ -156,7 +158,12 @@ def _with_decimal_points(rows: list[Row], delimiter: str) -> list[Row]:
             f"{quoted(commas[0].text)} has a comma and {quoted(points[0].text)} on line {points[0].line} "
             "a point, which is ambiguous; use one decimal mark, and no thousands separators",
         )
-    if commas and delimiter != ";" and all(_GROUPED.fullmatch(cell.text) for cell in commas):
-        line, text = commas[0]
-        raise LineError(line, f"{quoted(text)} is ambiguous: its comma may group thousands; use a point")
+    # Sheets with semicolons come from where the comma marks decimals, and the point thousands.
+    unusual = points if delimiter == ";" else commas
+    if unusual and all(_GROUPED.fullmatch(cell.text) for cell in unusual):
+        line, text = unusual[0]
+        cure = "a comma" if delimiter == ";" else "a point"
+        raise LineError(
+            line, f"{quoted(text)} is ambiguous: it may group thousands; mark decimals with {cure}"
+        )
     return [[Piece(line, text.replace(",", ".")) for line, text in row] for row in rows]

@@ -67,7 +67,7 @@ class _Script:
             self._values = dict.fromkeys(self._values)
             return
         try:
-            value = statement.value(self._values, self._notes)
+            value: Value = statement.value(self._values, self._notes)
         except InputError as error:
             contained = statement.is_contained
             if not contained and not statement.typed:
@@ -82,7 +82,7 @@ class _Script:
             )
         self._assign(statement, value, matrices)
 
-    def _assign(self, statement: Statement, value: Value | None, matrices: list[str]) -> None:
+    def _assign(self, statement: Statement, value: Value, matrices: list[str]) -> None:
         name, line, shape = statement.name, statement.line, np.shape(value)
         earlier = [each for each in matrices if _overlap(each, name)]
         if earlier and (not statement.printed or name == "ans") and (is_matrix(shape) or name != "ans"):

@@ -109,6 +109,9 @@ REFUSED = [
     ("G = " + "(" * 30 + "[1 2; 3 5]" + ")" * 30, "nests too deep"),
     ("x,2,3\n4,5,6\n7,8,9\n", "line 1: 'x' is not a number"),
     ("a,b,c\n1,5,6\n2,8,9\n", "2x3, not square"),
+    ("1.500;-2\n3;25.000\n", "'1.500' is ambiguous"),
+    ("Tx1,n/a,2\nTx2,3,5\n", "line 1: 'n/a' is not a number"),
+    ("Tx1,1,2\nTx2,3,5\nTotal,4,7\n", "3x2, not square"),
     ("NaN,1,2\nNaN,3,5\n", "not finite"),
 ]
 
