@@ -101,7 +101,7 @@ def parse(text: str, source: str, make: Callable[[Parts], D]) -> D:
     try:
         require(version in (1, VERSION), "its format version is missing or unknown")
         require(body.pop("digest", None) == digest(body), "its content does not match its digest")
-        return make(_parts(body))
+        return make(_parts(_canonical(body)))
     except (InputError, msgspec.ValidationError, OverflowError, RecursionError) as error:
         raise InputError(f"{source} is damaged or was edited: {error}; {cure}") from None
 

@@ -1,11 +1,11 @@
 """What a design was asked to be, and the check that it can be."""
 
 import numbers
-import operator
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from cubeshape.support.arguments import whole
 from cubeshape.support.errors import InputError, require
 from cubeshape.support.moved import keep_old_paths
 
@@ -21,13 +21,6 @@ MIN_ROLLOFF = 0.1
 OVERSAMPLINGS = (2, 4, 8)
 DEFAULT_OVERSAMPLING = 4
 MAX_BACKOFF = 20  # dB
-
-
-def whole(value: Any, name: str) -> int:
-    try:
-        return operator.index(value)
-    except TypeError:
-        raise InputError(f"{name} is {value!r}; give a whole number") from None
 
 
 def real(value: Any, name: str) -> float:

@@ -23,7 +23,10 @@ __all__ = ["Candidate", "explore", "file_name", "label", "summary", "variants", 
 
 
 def variants(unshaped: Design, methods: Sequence[str] | None = None) -> list[dict[str, Any]]:
-    """The unshaped code, then each region of `methods` (default: all that the code can have)."""
+    """The options of the `unshaped` design, then those of each region of `methods`.
+
+    The default is every method that the code can have.
+    """
     possible = [name for name, method in METHODS.items() if method.fits(unshaped.lattice)]
     for method in methods or ():
         require(
@@ -49,7 +52,13 @@ def explore(
 ) -> list[Candidate]:
     """Search and measure the `variants` of the code that `options` give to `Design.create`.
 
-    Pass `cubeshape.rtl.estimate` for area and latency.
+    Args:
+        methods: As in `variants`.
+        estimate: Pass `cubeshape.rtl.estimate` for area and latency.
+        pulse: The filter after which the PAPR is measured too.
+        layers: How many random layers to measure; the default is that of `papr`.
+        workers: How many processes to use. The default is one for each core.
+        progress: Called with a stage's name, the units done and the units in all.
     """
     unshaped = Design.create(method="none", **options)
     seed = unshaped.options.seed
@@ -61,16 +70,19 @@ def explore(
 
 
 def label(design: Design) -> str:
+    """A short name for a `design` among the others of its code."""
     if design.method == "none":
         return "unshaped"
     return f"{design.method} {design.region}{'' if design.options.prune else ', unpruned'}"
 
 
 def file_name(method: str, region: str, prune: bool) -> str:
+    """The name of the design file for the variant with this `method`, `region` and `prune`."""
     return f"{method}-{region}{'' if prune else '-unpruned'}.json"
 
 
 def summary(candidate: Candidate) -> dict[str, Any]:
+    """A `candidate`'s figures, as `explore --json` prints them."""
     design, found = candidate.design, candidate.measurement
     sizes = {
         role: {"luts": size.luts, "flip_flops": size.flip_flops, "latency": size.latency}
@@ -97,7 +109,10 @@ def summary(candidate: Candidate) -> dict[str, Any]:
 
 
 def write_plot(candidates: Sequence[Candidate], path: PathLike, *, force: bool = False) -> None:
-    """A row for each design: its peaks, and beside them what they cost."""
+    """Draw a row for each of the `candidates`: its peaks, and beside them what they cost.
+
+    The picture goes to `path`. Only `force` replaces a file that cubeshape did not write.
+    """
     rows, design = [summary(candidate) for candidate in candidates], candidates[0].design
     costs = {"Average power (%)": [round(100 * row["power_increase"], 1) + 0.0 for row in rows]}
     if any(row["tx"] for row in rows):

@@ -14,7 +14,7 @@ MAX_BITS = 29
 
 
 def replay(path: Datapath, inputs: Array) -> Array:
-    """What `path.evaluate(inputs)` gives. A value beyond its node's format is an OverflowError."""
+    """What the datapath `path` gives for `inputs`. A value beyond its node's format is an OverflowError."""
     from fxpmath import Fxp
 
     def fixed(values: Any, bits: int, signed: bool, frac: int = 0, **modes: str) -> Any:

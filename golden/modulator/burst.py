@@ -5,11 +5,14 @@ from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from cubeshape.support.arrays import Array
 
-from ..ir.datapath import BLOCK, Datapath, run
 from .parameters import Modulator
+
+_BLOCK_SAMPLES = 1 << 16  # words that come out of one pass; they stay in cache
+_GROUP = 16  # slots that one column of the matrix product filters
 
 
 class Samples(NamedTuple):
@@ -24,30 +27,56 @@ class Samples(NamedTuple):
     clipped: Array
 
 
-def burst_samples(modulator: Modulator, path: Datapath, payload: Iterable[Array]) -> Iterator[Samples]:
-    """The burst for blocks of (slot, antenna, 2) `payload` words, in blocks of bounded size and 16 bits.
+def burst_samples(modulator: Modulator, dac_bits: int, payload: Iterable[Array]) -> Iterator[Samples]:
+    """The `modulator`'s burst for blocks of (slot, antenna, 2) `payload` words, in blocks of bounded size.
 
-    `path` is the `modulator`'s interpolator.
+    The samples are int16, and saturate at `dac_bits`.
     """
+    pulse_filter = _Filter(modulator, dac_bits)
     silence = np.zeros((modulator.span - 1, modulator.antennas, 2), np.int16)
-    history, step = silence, BLOCK // (2 * modulator.antennas)
+    history, step = silence, _BLOCK_SAMPLES // (2 * modulator.antennas * modulator.oversampling)
     for words in chain([modulator.preamble], payload, [silence]):
         for start in range(0, len(words), step):
             window = np.concatenate([history, words[start : start + step]], dtype=np.int16)
             history = window[-len(silence) :]
-            yield _filtered(modulator, path, window)
+            yield pulse_filter.apply(window)
 
 
-def _filtered(modulator: Modulator, path: Datapath, window: Array) -> Samples:
-    span, oversampling = modulator.span, modulator.oversampling
-    slots = len(window) - span + 1
-    words = {k: window[span - 1 - k :][:slots].ravel() for k in range(span)}
-    outputs = run(path.nodes, words, list(path.outputs.values()))
-    # Moving a slot's words as one item is several times faster than moving each.
-    whole_slot = np.dtype((np.void, window[0].nbytes))
-    samples = np.stack([column.view(whole_slot) for column in outputs[:oversampling]], axis=1)
-    clipped = np.zeros((slots, oversampling), bool)
-    for phase, flags in enumerate(outputs[oversampling:]):
-        if flags.any():
-            clipped[:, phase] = flags.reshape(slots, -1).any(axis=1)
-    return Samples(samples.view(np.int16).reshape(-1, modulator.antennas, 2), clipped.ravel())
+class _Filter:
+    """The interpolator's datapath as one matrix product, which is several times faster to evaluate.
+
+    No sum of products has more bits than the floating-point type holds, so every step is exact.
+    """
+
+    def __init__(self, modulator: Modulator, dac_bits: int) -> None:
+        taps, self._oversampling, self._span = modulator.taps, modulator.oversampling, modulator.span
+        self._half = 1 << dac_bits - 1
+        phases = np.abs(taps).reshape(-1, self._oversampling).sum(axis=0)
+        largest = int(phases.max()) * self._half + (1 << modulator.frac)
+        self._type = np.float32 if largest < 1 << 24 else np.float64
+        # Row j is sample j of a group, and column k is the word of slot k - (span - 1).
+        sample, word = np.indices((_GROUP * self._oversampling, _GROUP + self._span - 1))
+        tap = sample - (word - self._span + 1) * self._oversampling
+        matrix = np.where((tap >= 0) & (tap < len(taps)), np.take(taps, tap, mode="clip"), 0)
+        self._matrix = (matrix / 2**modulator.frac).astype(self._type)
+
+    def apply(self, window: Array) -> Samples:
+        """The samples of all but the first span - 1 slots of a `window` of words."""
+        slots, antennas = len(window) - self._span + 1, window.shape[1]
+        padded = np.concatenate([window, np.zeros((-slots % _GROUP, antennas, 2), np.int16)])
+        groups = sliding_window_view(_by_slot(padded, antennas), self._matrix.shape[1])[::_GROUP]
+        exact = self._matrix @ np.ascontiguousarray(groups.T).view(np.int16).astype(self._type)
+        exact += 0.5
+        rounded = np.floor(exact, out=exact).reshape(len(exact), -1, 2 * antennas)
+        clipped = np.zeros(rounded.shape[:2], bool)
+        if rounded.min() < -self._half or rounded.max() >= self._half:
+            clipped = np.asarray(np.any((rounded < -self._half) | (rounded >= self._half), axis=2))
+            rounded = rounded.clip(-self._half, self._half - 1)
+        words = _by_slot(rounded.astype(np.int16), antennas).reshape(clipped.shape).T.ravel()
+        count = slots * self._oversampling
+        return Samples(words[:count].view(np.int16).reshape(count, antennas, 2), clipped.T.ravel()[:count])
+
+
+def _by_slot(words: Array, antennas: int) -> Array:
+    """The int16 words of each instant as one item: moving those is much faster than moving each word."""
+    return words.reshape(-1).view(np.dtype((np.void, 4 * antennas)))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cubeshape.golden.options import whole
+from cubeshape.support.arguments import whole
 from cubeshape.support.arrays import Array
 from cubeshape.support.errors import require
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cubeshape.golden.options import whole
 from cubeshape.golden.stats import CCDF_LEVEL
+from cubeshape.support.arguments import whole
 from cubeshape.support.arrays import Array
 from cubeshape.support.errors import ToolError, require
 from cubeshape.support.progress import Progress, silent

@@ -1,6 +1,6 @@
 """The framer: a packet's beats in, its scrambled layers out. golden/modulator/framing.py is its model.
 
-It moves as a whole, whenever its last register is empty or is being read.
+It moves as a whole, on a clock enable of its own.
 """
 
 import zlib
@@ -8,12 +8,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from amaranth.hdl import Cat, Const, Module, Mux, ResetSignal, Signal, Value
+from amaranth.lib import stream
 
 from cubeshape.golden.modulator.framing import END_MARK, SCRAMBLER_LAGS, WORD_BYTES, scramble
 
+from ..gateware.output_register import add_output_register
 from ..gateware.pipeline import look_up
 from ..gateware.sections import Sections, load
-from ..gateware.stream import following
+from ..gateware.stream import Enables, following
 from .gearbox import WORD_BITS, Gearbox
 
 
@@ -40,11 +42,9 @@ class _Word:
 def add_framer(sections: Sections, ports: Mapping[str, Value], gearbox: Gearbox, layers: int) -> Layers:
     """Frame the packets on the `s_axis` of `ports`, in whole codewords of that many `layers`."""
     control = sections.add("framer", "Framer: when it moves")
-    valid = sections.control("layer_valid", 1, "layer_data holds a layer")
-    ready = sections.data("layer_ready", 1, "the sequencer takes that layer")
+    enable = sections.control("framer_enable", 1, "its skid register is empty, so it moves", init=1)
     takes = sections.control("gear_takes", 1, "the gearbox's next step needs a word", init=1)
     restart = sections.control("framer_restart", 1, "a packet is over, so all starts afresh")
-    enable = sections.wire(control, "framer_enable", ~valid | ready)
     move = sections.wire(control, "word_move", enable & takes, "the word register moves")
 
     word = _add_word(sections, ports, move, restart)
@@ -54,19 +54,27 @@ def add_framer(sections: Sections, ports: Mapping[str, Value], gearbox: Gearbox,
 
     part = sections.add("layer", "Framer: pick the layer out of the window")
     for stage, bits in enumerate(gearbox.selects, 1):
-        name = "layer" if stage == len(gearbox.selects) else f"pick{stage}"
+        name = f"pick{stage}"
         width = gearbox.layer_bits + ((1 << bits.start) - 1) * gearbox.unit
         for bit in reversed(bits):
             distance = gearbox.unit << bit
             window = Mux(offset[bit], window[distance:], window[:-distance])
-        following_valid = valid if name == "layer" else sections.control(f"{name}_valid")
-        load(part, following_valid, emitted, enable)
-        emitted = following_valid
+        valid = sections.control(f"{name}_valid")
+        load(part, valid, emitted, enable)
+        emitted = valid
         window = _register(sections, part, f"{name}_data", window[:width], enable)
         last = _register(sections, part, f"{name}_last", last, enable)
         if bits.start:
             offset = _register(sections, part, f"{name}_offset", offset[: bits.start], enable)
-    return Layers(window, valid, last, ready)
+
+    sink = stream.Signature(0).create(path=("layer",))
+    sink.valid = sections.control(
+        "layer_valid", 1, "layer_out_data holds a layer, and above it its last flag"
+    )
+    sink.ready = sections.data("layer_ready", 1, "the sequencer takes that layer")
+    enables = Enables(sections, enable, len(window))
+    out = add_output_register(sections, sink, [emitted], Cat(window, last), enables, prefix="layer_")
+    return Layers(out[:-1], sink.valid, out[-1], sink.ready)
 
 
 def _add_word(sections: Sections, ports: Mapping[str, Value], move: Value, restart: Value) -> _Word:

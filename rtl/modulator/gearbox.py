@@ -75,5 +75,5 @@ class Gearbox:
 
     @property
     def latency(self) -> int:
-        """Clocks from the first word in its register to the first layer in its own."""
-        return -(-self.layer_bits // WORD_BITS) + len(self.selects)
+        """Clocks from the first word in its register to the first layer in the framer's output register."""
+        return -(-self.layer_bits // WORD_BITS) + len(self.selects) + 1

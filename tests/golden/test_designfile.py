@@ -74,3 +74,16 @@ def test_any_edit_is_refused_or_leaves_an_invertible_shaper(designs, name, data)
         return
     symbols = np.random.default_rng(1).integers(design.qam, size=(20, design.n))
     np.testing.assert_array_equal(design.unshape(design.shape(symbols))[0], symbols)
+
+
+def test_whole_numbers_may_be_saved_with_a_point(designs):
+    design = designs("golden")
+    assert Design.from_json(json.dumps(json.loads(design.to_json(), parse_int=float))) == design
+
+
+@pytest.mark.parametrize(
+    ("read", "value"), [(Design.from_json, {"version": 1}), (Design.load, 3), (Design.load, None)]
+)
+def test_an_argument_of_the_wrong_type_is_refused(read, value):
+    with pytest.raises(InputError, match="give"):
+        read(value)
