@@ -6,25 +6,38 @@ import re
 from cubeshape.cosim.vectors import Step, trace
 from cubeshape.golden import InputError
 from cubeshape.golden.packing import Beat
-from cubeshape.golden.roles import ROLES, layout, role_named
+from cubeshape.golden.roles import ALL_ROLES, layout, role_named
 from cubeshape.golden.slots import slot_sources
 
 from .common import Outcome, table
 from .vectors import add_design, load_design
 
+_ABOUT_THE_FILTER = (
+    "word<k> is the rail's word of k time slots ago, and sample<p> is sample p of this slot.",
+    "In the Verilog these signals start with filter0_, filter1_ and so on; the rails take turns in each.",
+)
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design(parser)
-    parser.add_argument("--role", choices=ROLES, default="shaper", help="the module (default shaper)")
+    parser.add_argument("--role", choices=ALL_ROLES, default="shaper", help="the module (default shaper)")
     given = parser.add_mutually_exclusive_group(required=True)
     given.add_argument(
-        "--input", metavar="FIELDS", help="as a mismatch prints them: 12,0,63,5, with | between layers"
+        "--input",
+        metavar="FIELDS",
+        help="as a mismatch prints them: 12,0,63,5, with | between layers; "
+        "for the modulator, the words in one rail's pulse filter, the newest first",
     )
     given.add_argument("--tdata", metavar="HEX", help="or s_axis_tdata")
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    design = load_design(args)
+    design, role = load_design(args), role_named(args.role)
+    if role.takes_packets and args.input is None:
+        raise InputError(
+            "the modulator's trace is of its pulse filter, which sees no s_axis_tdata; "
+            f"give --input with a rail's last {design.require_modulator().span} words, the newest first"
+        )
     if args.input is None:
         beats = [_fields_of_word(args.tdata, layout(design, args.role)[0])]
     else:
@@ -33,8 +46,10 @@ def run(args: argparse.Namespace) -> Outcome:
     lines = []
     for fields, steps in traces:
         lines += [f"{design.title}, {args.role}, input {','.join(map(str, fields))}", *_lines(steps), ""]
-    if (layers := role_named(args.role).beats_together(design)) > 1:
+    if (layers := role.beats_together(design)) > 1:
         lines += [*_slot_lines(design.n, layers), ""]
+    if role.takes_packets:
+        lines += [*_ABOUT_THE_FILTER, ""]
     data = [{"input": fields, "steps": [vars(step) for step in steps]} for fields, steps in traces]
     facts = {"design": design.title, "digest": design.digest, "role": args.role, "traces": data}
     return Outcome(facts, "\n".join(lines[:-1]))

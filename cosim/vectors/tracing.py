@@ -39,8 +39,9 @@ def trace(design: Design, role: str, fields: ArrayLike) -> list[Step]:
 
     Args:
         design: The design.
-        role: The core: "shaper", "unshaper" or "tx".
+        role: The core: "shaper", "unshaper", "tx" or "modulator", whose datapath is its pulse filter.
         fields: The beat's fields, lowest first: a layer's symbols or, for the unshaper, its points' I and Q.
+            For the modulator, the words of one rail in the filter's `span` time slots, the newest first.
     """
     path = design.datapath(role)
     given = np.asarray(fields, object).ravel().tolist()

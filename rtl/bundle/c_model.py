@@ -7,7 +7,8 @@ from typing import assert_never
 
 from cubeshape.golden.ir.datapath import Datapath, Node, Op
 from cubeshape.golden.ir.equations import equation, linear
-from cubeshape.golden.roles import ROLES
+from cubeshape.golden.modulator import framing
+from cubeshape.golden.roles import roles_of
 
 from .manifest import Bundle
 from .render import render
@@ -18,12 +19,11 @@ _COLUMNS = 100
 
 def c_model_files(bundle: Bundle) -> dict[str, str]:
     """The C model, its DPI-C wrapper and a testbench that uses the wrapper."""
-    name = bundle.options.name
+    name, design = bundle.options.name, bundle.design
+    datapaths = translate({role: design.datapath(role) for role in roles_of(design)})
     return {
-        f"c/{name}_model.h": render("model.h", bundle),
-        f"c/{name}_model.c": render(
-            "model.c", bundle, **translate({role: bundle.design.datapath(role) for role in ROLES})
-        ),
+        f"c/{name}_model.h": render("model.h", bundle, framing=framing),
+        f"c/{name}_model.c": render("model.c", bundle, framing=framing, **datapaths),
         f"dpi/{name}_dpi.c": render("dpi.c", bundle),
         f"dpi/{name}_dpi.sv": render("dpi.sv", bundle),
         f"dpi/{name}_dpi_tb.sv": render("dpi_tb.sv", bundle),

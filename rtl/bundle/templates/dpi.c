@@ -4,6 +4,11 @@
  * (svBitVecVal is uint32_t), so no simulator's header is needed.
  */
 #include "../c/{{ name }}_model.h"
+{% if design.modulator %}
+
+#include <stdio.h>
+#include <stdlib.h>
+{% endif %}
 
 static uint32_t get_bits(const uint32_t *vector, int at, int bits)
 {
@@ -74,6 +79,9 @@ void {{ name }}_dpi_transmit(const uint32_t *s_tdata, uint32_t *m_tdata)
         put_bits(m_tdata, k * 16, 16, (uint32_t)words[k]{{ " << %d" % cores.tx.zeros_below if cores.tx.zeros_below }});
 }
 
+{% if design.modulator %}
+{% include "modulator_dpi.c" %}
+{% endif %}
 #ifdef __cplusplus
 }
 #endif

@@ -6,6 +6,9 @@
 // the unshaper in series with a bit flipped now and then. The C model predicts every output beat.
 `timescale 1ns / 1ps
 
+{% if "modulator" in cores %}
+{% include "modulator_dpi_tb.sv" %}
+{% endif %}
 module {{ name }}_dpi_tb;
   import {{ name }}_dpi::*;
 
@@ -30,7 +33,7 @@ module {{ name }}_dpi_tb;
 
   initial forever #5 clk = !clk;
 
-{% for role, core in cores.items() %}
+{% for role, core in cores.items() if role != "modulator" %}
 {{ wiring.instance(role, core, "rst") }}
 
 {% for signal, source in (("tdata", "layer"), ("tvalid", "layer_valid"), ("tlast", "layer_last"), ("tuser", "layer_user")) if "s_axis_" ~ signal in core.ports %}
@@ -47,6 +50,12 @@ module {{ name }}_dpi_tb;
   bit [$bits({{ role }}_beat)-1:0] {{ role }}_queue[$];  // what it still owes
 
 {% endfor %}
+{% if "modulator" in cores %}
+  bit modulator_done;
+  int modulator_checked;
+  {{ name }}_dpi_modulator_check modulator_check (.clk, .done(modulator_done), .checked(modulator_checked));
+
+{% endif %}
   layer_t [LAYERS-1:0] codeword;
   int clocks = 0, sent = 0, position = 0, checked = 0;  // position: of the next layer in its codeword
 {% if last %}
@@ -93,7 +102,7 @@ module {{ name }}_dpi_tb;
       unshaper_queue.push_back({ {{- "unshaper_s_axis_tuser, " if user }}invalid, {{ "unshaper_s_axis_tlast, " if last }}symbols});
     end
 
-{% for role, core in cores.items() %}
+{% for role, core in cores.items() if role != "modulator" %}
 {% if ready %}
     if (!rst && !{{ role }}_s_axis_tready) $fatal(1, "FAIL {{ core.name }}: not ready, though never stalled");
 {% endif %}
@@ -109,11 +118,14 @@ module {{ name }}_dpi_tb;
     end
 
 {% endfor %}
-    if (clocks == BEATS * INTERVAL + DRAIN) begin
-{% for role, core in cores.items() %}
+    if (clocks >= BEATS * INTERVAL + DRAIN{{ " && modulator_done" if "modulator" in cores }}) begin
+{% for role, core in cores.items() if role != "modulator" %}
       if ({{ role }}_queue.size() != 0) $fatal(1, "FAIL {{ core.name }}: %0d beats did not come", {{ role }}_queue.size());
 {% endfor %}
       $display("PASS: %0d beats, from %0d layers, agree with the C model", checked, sent);
+{% if "modulator" in cores %}
+      $display("PASS: %0d beats of the modulator agree with the C model", modulator_checked);
+{% endif %}
       $finish;
     end
   end

@@ -64,3 +64,6 @@ bool {{ name }}_transmit(const uint16_t symbols[{{ design.layers * design.n }}],
     }
     return in_range;
 }
+{% if design.modulator %}
+{% include "modulator_model.c" %}
+{% endif %}

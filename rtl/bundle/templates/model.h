@@ -1,11 +1,12 @@
 /* {{ mark }}
  *
- * The bit-accurate model of the three cores. C99 or C++; no libraries, no state, no heap.
+ * The bit-accurate model of the cores. C99 or C++; no libraries, no global state, no heap.
  */
 #ifndef {{ name }}_model_h
 #define {{ name }}_model_h
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 #ifdef __cplusplus
@@ -34,6 +35,9 @@ bool {{ name }}_unshape(const int32_t points[{{ 2 * design.n }}], uint16_t symbo
  */
 bool {{ name }}_transmit(const uint16_t symbols[{{ design.layers * design.n }}], int16_t words[{{ 2 * design.layers * design.n }}]);
 
+{% if design.modulator %}
+{% include "modulator_model.h" %}
+{% endif %}
 #ifdef __cplusplus
 }
 #endif
