@@ -8,14 +8,12 @@ ratio measures arithmetic alone. Each baseline passes `verify` first. Exits 1 on
 
 import argparse
 import sys
-import tempfile
 from functools import cache
-from pathlib import Path
 
 import hardware_baselines as baselines
+from hardware_tools import STORED, require_correct
 
 from cubeshape.cli.common import note, table
-from cubeshape.cosim import Settings, Sources, verify_module
 from cubeshape.golden import Design
 from cubeshape.rtl import Options
 from cubeshape.rtl.core import core_of
@@ -23,7 +21,6 @@ from cubeshape.rtl.netlist.lowering import MatrixBuilder
 from cubeshape.rtl.plan import make_plan
 from cubeshape.rtl.synthesis import Figures, synthesise
 
-STORED = Path(__file__).parents[1] / "tests" / "designs"
 # name: design, role, most LUTs
 TARGETS = {
     "shaper, plus": ("perfect4-64-plus-square", "shaper", 500),
@@ -39,12 +36,7 @@ def routed(design: Design, role: str, matrix: MatrixBuilder | None = None) -> Fi
     core = core_of(make_plan(design, role, Options(), matrix))
     note(f"{design.title} {role}, {matrix.__name__ if matrix else 'ours'}")
     if matrix:
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "core.v")
-            path.write_text(core.verilog)
-            report = verify_module(design, role, Sources([path], core.name), Settings(beats=100))
-        if not report.passed:
-            sys.exit(f"the baseline is wrong: {report.mismatches[0]}")
+        require_correct(design, core)
     return synthesise(core.verilog, core.name)
 
 

@@ -9,7 +9,9 @@ import numpy as np
 
 from cubeshape.golden import Design
 from cubeshape.golden.encoder import Encoder, WordRow
-from cubeshape.golden.ir.datapath import width_of
+from cubeshape.golden.ir.datapath import Datapath, width_of
+from cubeshape.golden.ir.graph import Graph, dot
+from cubeshape.golden.modulator.parameters import Modulator
 from cubeshape.rtl.netlist.adders import Term, add, tree
 from cubeshape.rtl.netlist.cells import Cell, CellPool, Kind, Word
 from cubeshape.rtl.netlist.products import MatrixRow, Product, constant_terms, word_of
@@ -29,6 +31,17 @@ def full_precision(design: Design) -> Design:
     centre = np.concatenate([real.centre.real, real.centre.imag])
     rows = tuple(WordRow(frac, math.floor(2**frac / 2 - row @ centre), tuple(row.tolist())) for row in coeffs)
     return replace(real, lattice=design.lattice, encoder=replace(design.encoder, rows=rows))
+
+
+def polyphase_filter(modulator: Modulator, dac_bits: int) -> Datapath:
+    """The pulse filter as a textbook draws it: each phase sums all its taps, then rounds and saturates."""
+    g, top = Graph(), (1 << dac_bits - 1) - 1
+    words = [g.input(f"word{k}", -top, top) for k in range(modulator.span)]
+    samples, flags = {}, {}
+    for p in range(modulator.oversampling):
+        exact = g.round(dot(modulator.taps[p :: modulator.oversampling], words), modulator.frac, f"phase{p}")
+        samples[f"sample{p}"], flags[f"clipped{p}"] = g.saturate(exact, -top - 1, top, f"sample{p}")
+    return g.finish(samples | flags)
 
 
 def _sum(pool: CellPool, row: MatrixRow, terms: list[Term]) -> Word:

@@ -3,6 +3,7 @@
 import random
 import re
 from collections import Counter
+from pathlib import Path
 
 import pytest
 from amaranth.hdl import Fragment, Signal
@@ -10,6 +11,7 @@ from datapaths import exact_values, random_datapath
 from printed import icarus_values, lint
 
 from cubeshape.cosim.vectors import trace
+from cubeshape.golden import Design
 from cubeshape.golden.ir.equations import equation
 from cubeshape.golden.roles import ROLES, layout
 from cubeshape.golden.stimulus import stimulus
@@ -45,10 +47,17 @@ def evaluate(text, values):
     return eval(re.sub(r"(\w+)\[(\d+):(\d+)\]", field, text), dict(values))
 
 
-def check_signals(folder, verilog, rows, first_clock, beats, formats, outputs):
+def one_pipeline(verilog, prefix):
+    """The stages that have this prefix, as they would read without it."""
+    stages = re.findall(rf"// Stage \d+ of {prefix[:-1]}\n(?s:.*?)\n\n", verilog)
+    return "\n);" + re.sub(rf"\b(TABLE_)?{prefix}", r"\1", "".join(stages))
+
+
+def check_signals(folder, verilog, rows, first_clock, beats, formats, outputs, prefix=""):
     """`beats` are the nodes' values for each input. The first input is in stage 0 at `first_clock`."""
-    declared, texts, seen = DECLARATION.findall(verilog), equations(verilog), Counter()
-    found = icarus_values(folder, verilog, rows, [signal for _, _, signal, *_ in declared])
+    text = one_pipeline(verilog, prefix) if prefix else verilog
+    declared, texts, seen = DECLARATION.findall(text), equations(text), Counter()
+    found = icarus_values(folder, verilog, rows, [prefix + signal for _, _, signal, *_ in declared])
     for top, low, signal, name, stage, note in declared:
         node, low = (
             outputs.get(name.removesuffix("_out"), name) if name not in formats else name,
@@ -67,7 +76,7 @@ def check_signals(folder, verilog, rows, first_clock, beats, formats, outputs):
         else:
             assert "Q" not in note, signal
             continue
-        actual = [row[signal] for row in found[first_clock + int(stage) :][: len(beats)]]
+        actual = [row[prefix + signal] for row in found[first_clock + int(stage) :][: len(beats)]]
         assert [value << low & mask for value in actual] == [value & mask for value in expected], signal
         seen[kind] += 1
     return seen
@@ -126,6 +135,29 @@ def test_every_label_agrees_with_trace(designs, tmp_path, name, options, role):
     if name[0] == "perfect4":
         assert seen["part"] and seen["step"]
     check_equations(core.verilog, {step.name: step.operation for step in traces[0]}, outputs)
+
+
+def test_every_label_of_the_pulse_filter_agrees_with_trace(tmp_path):
+    design = Design.load(Path(__file__).parents[2] / "designs" / "modulators" / "golden-64-plus-square.json")
+    core, rng, start = build(design, "modulator"), random.Random(1), 4 * design.modulator.span + 60
+    rows = [{"s_axis_tvalid": 1, "m_axis_tready": 1, "s_axis_tdata": rng.getrandbits(32)}]
+    rows += [{}] * (start + core.latency)
+    words = [f"filter0_word{k}_s0" for k in range(design.modulator.span)]
+    half = 1 << design.dac_bits - 1
+    windows = [
+        [(row[word] ^ half) - half for word in words]
+        for row in icarus_values(tmp_path, core.verilog, rows, words)[start : start + 12]
+    ]
+    assert all(all(window) for window in windows)
+    traces = [trace(design, "modulator", window) for window in windows]
+    beats = [{step.name: step.raw for step in steps} for steps in traces]
+    formats = {step.name: (step.q_format, step.width) for step in traces[0]}
+    path = design.datapath("modulator")
+    outputs = {output: path.nodes[k].name for output, k in path.outputs.items()}
+    seen = check_signals(tmp_path, core.verilog, rows, start, beats, formats, outputs, "filter0_")
+    assert seen["whole"] >= len(outputs) and seen["step"]
+    operations = {step.name: step.operation for step in traces[0]}
+    check_equations(one_pipeline(core.verilog, "filter0_"), operations, outputs)
 
 
 def test_a_table_that_is_folded_into_another_shows_its_entries(designs):
