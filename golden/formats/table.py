@@ -120,6 +120,10 @@ def _is_word(text: str) -> bool:
     return text[:1].isalpha() and not is_number(text) and not re.fullmatch(NON_FINITE, text, re.I)
 
 
+def _stem(label: str) -> str:
+    return re.sub(r"\d", "", label)
+
+
 def _counts(cells: Row, starts: Sequence[int] = (0, 1)) -> bool:
     return any(all(cell.text == str(k) for k, cell in enumerate(cells, start)) for start in starts)
 
@@ -130,7 +134,10 @@ def _numbers_the_columns(head: Row, rows: list[Row]) -> bool:
     if n < 2 or any(len(row) != n + 1 for row in rows) or len(head) not in (n, n + 1):
         return False
     labels, corner = [row[0] for row in rows], head[0].text if len(head) > n else ""
-    labelled = _counts(labels) or all(_is_word(label.text) for label in labels)
+    stems = {_stem(label.text) for label in labels}
+    # Under a word in the corner, the labels must be a series that it is no part of.
+    apart = not corner or (len(stems) == 1 and _stem(corner) not in stems)
+    labelled = _counts(labels) or (apart and all(_is_word(label.text) for label in labels))
     from_pandas = len(head) > n and not corner and _counts(head[1:], [0])
     return from_pandas or (labelled and _counts(head[-n:]) and (not corner or _is_word(corner)))
 
@@ -139,11 +146,11 @@ def _has_labels(head: Row, rows: list[Row]) -> bool:
     """Words in the first column are labels. Numbers there are, only if the header leaves them out."""
     n = len(rows)
     labels = [cell for row in rows for cell in row[:1]]
-    if len(labels) == n > 1 and all(_is_word(label.text) for label in labels):
+    if len(labels) == n and all(_is_word(label.text) for label in labels):
         return True
     if any(len(row) != n + 1 for row in rows):
         return False
-    stems = [re.sub(r"\d", "", cell.text) for cell in head if cell.text]
+    stems = [_stem(cell.text) for cell in head if cell.text]
     is_series = len(stems) in (n, n + 1) and stems.count(stems[-1]) == n and stems[-n] == stems[-1]
     empty_corner = len(head) == n + 1 and len(stems) == n and not head[0].text
     return empty_corner or (is_series and _counts(labels))
