@@ -1,6 +1,7 @@
 """cubeshape design"""
 
 import argparse
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
@@ -10,13 +11,13 @@ from cubeshape.golden import Design, InputError
 from cubeshape.golden.codes import PERFECT, distance_from_unitary
 from cubeshape.golden.encoder import DAC_BITS
 from cubeshape.golden.methods import METHODS
-from cubeshape.golden.options import ENCODERS, EXACT_BITS, MAX_EFFORT, REGIONS, SEARCHES
+from cubeshape.golden.options import DEFAULT_OVERSAMPLING, ENCODERS, EXACT_BITS, MAX_EFFORT, REGIONS, SEARCHES
 from cubeshape.golden.shapers.labels import QAM_SIZES
 from cubeshape.golden.snapping import snapped
 from cubeshape.support.files import check_replaceable
 
 from .common import Outcome, add_force, add_seed, note, progress_bar, table
-from .values import qam_size, whole_number
+from .values import qam_size, real_number, whole_number
 
 
 def add_code_options(parser: argparse.ArgumentParser) -> None:
@@ -109,12 +110,41 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="B",
         help="enumerate up to 2^B inputs for an exact peak (default 24, at most 30)",
     )
+    _add_modulator_options(parser.add_argument_group("modulator: packets in, DAC samples out").add_argument)
     parser.add_argument("-o", "--output", default="design.json", metavar="FILE", help="default design.json")
     add_force(parser)
 
 
+def _add_modulator_options(add: Callable[..., object]) -> None:
+    """`Design.create` checks their ranges."""
+    add(
+        "--rolloff",
+        type=real_number(what="roll-off"),
+        metavar="BETA",
+        help="adds a modulator whose root-raised-cosine pulse has this roll-off, 0.1 to 1",
+    )
+    add(
+        "--oversampling",
+        type=whole_number(0, 999),
+        metavar="N",
+        help=f"samples in a time slot: 2, 4 or 8 (default {DEFAULT_OVERSAMPLING})",
+    )
+    add("--backoff", type=real_number(), metavar="DB", help="more room below full scale, in dB (default 0)")
+    add("--lookahead", type=whole_number(0, 999), metavar="K", help="look-ahead stages (default 0)")
+
+
+def _modulator_options(args: argparse.Namespace) -> dict[str, Any]:
+    names = ("rolloff", "oversampling", "backoff", "lookahead")
+    given = {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+    if args.rolloff is None and any(given.values()):
+        flag = next(name for name, value in given.items() if value)
+        raise InputError(f"--{flag} is for a modulator; add one with --rolloff, such as 0.25")
+    return given
+
+
 def run(args: argparse.Namespace) -> Outcome:
     check_replaceable(args.output, force=args.force)
+    modulator = _modulator_options(args)
     options, source = code_options(args)
     with progress_bar() as progress:
         design = Design.create(
@@ -125,6 +155,7 @@ def run(args: argparse.Namespace) -> Outcome:
             exact_bits=args.exact_bits,
             progress=progress,
             **options,
+            **modulator,
         )
     design.save(args.output, force=args.force)
     stats, warnings = design.stats, design.warnings()
@@ -138,6 +169,8 @@ def run(args: argparse.Namespace) -> Outcome:
         "scale": design.scale,
         "has_rtl": design.has_rtl,
         "warnings": warnings,
+        "evm_db": design.modulator and design.modulator.evm_db,
+        "aclr_db": design.modulator and design.modulator.aclr_db,
     }
     if source:
         data["generator"] = source
@@ -177,4 +210,16 @@ def _report(design: Design) -> list[str]:
     lines.append(f"With {design.dac_bits}-bit DAC rounding, no input exceeds {peak.dac_db:.2f} dB.")
     if not design.has_rtl:
         lines.append("This design is model-only: it has no RTL.")
+    if (modulator := design.modulator) is not None:
+        aclr = (
+            "not defined, as the signal fills the sampled band"
+            if modulator.aclr_db is None
+            else f"{modulator.aclr_db:.1f} dB"
+        )
+        lines += [
+            f"Modulator: roll-off {design.options.rolloff:g}, {modulator.oversampling} samples a slot, "
+            f"a filter of {modulator.span} slots, a preamble of {modulator.preamble_slots}.",
+            f"EVM {modulator.evm_db:.1f} dB through an ideal matched filter; ACLR {aclr}.",
+            "The peaks above are those before the pulse filter; `cubeshape papr` measures its samples.",
+        ]
     return lines

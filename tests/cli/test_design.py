@@ -25,6 +25,18 @@ def test_a_design_is_reported_and_its_command_makes_it_again(cli):
     assert cli(*design.command.split()[1:], "--json").json["digest"] == design.digest
 
 
+def test_a_modulator_is_reported_and_its_command_makes_it_again(cli):
+    options = "--code golden --qam 4 --effort 0 --rolloff 0.35 --oversampling 2 --backoff 1.5"
+    text, design = cli("design", *options.split()).out, Design.load("design.json")
+    assert (design.options.rolloff, design.modulator.oversampling, design.options.backoff) == (0.35, 2, 1.5)
+    assert (
+        f"EVM {design.modulator.evm_db:.1f} dB" in text and f"ACLR {design.modulator.aclr_db:.1f} dB" in text
+    )
+    again = cli(*design.command.split()[1:], "--json").json
+    assert (again["digest"], again["rolloff"]) == (design.digest, 0.35)
+    assert (again["evm_db"], again["aclr_db"]) == (design.modulator.evm_db, design.modulator.aclr_db)
+
+
 def test_it_says_where_shaping_does_not_help(cli):
     assert "warning: shaping does not help" in cli("design", "--code", "golden", "--qam", 4).out
 
@@ -43,6 +55,12 @@ def test_it_says_what_matrix_it_read(cli):
         ("design --code golden --method block", "is for OFDM"),
         ("design --code golden --gamma i", "go with --generator"),
         ("design --code golden -o notes.txt", "cubeshape did not write it"),
+        ("design --code golden --rolloff 1.5", "roll-off"),
+        ("design --code golden --rolloff 0,25", "write 0.25"),
+        ("design --code golden --rolloff 0.25 --oversampling 3", "oversampling"),
+        ("design --code golden --rolloff 0.25 --backoff -1", "backoff"),
+        ("design --code golden --oversampling 4", "add one with --rolloff"),
+        ("design --code dft64 --rolloff 0.25", "model-only"),
         ("design --generator absent.txt", "cannot read"),
         ("generate notes.txt", "not a design file"),
         ("generate absent.json", "cannot read the design file"),
