@@ -1,6 +1,7 @@
 """Runs printed Verilog in Icarus, clock by clock, and lints it."""
 
 import re
+import subprocess
 
 from cubeshape.cosim.simulators.tools import find_icarus, find_verilator
 from cubeshape.support.processes import run
@@ -17,11 +18,11 @@ def icarus_values(folder, verilog, rows, watched):
     lines += [" ".join(f"{name} = 'h{value:x};" for name, value in row.items()) + " step;" for row in rows]
     (folder / "bench.v").write_text("\n".join([*lines, "end", "endmodule", ""]))
     (folder / f"{top}.v").write_text(verilog)
-    compiler, runtime = find_icarus()[:2]
-    for command in ([compiler, "-g2005", "-o", "bench", "bench.v", f"{top}.v"], [runtime, "-n", "bench"]):
-        result = run(command, cwd=folder)
-        assert result.ok, result.excerpt()
-    words = [line.split() for line in result.output.splitlines()]
+    compiler, runtime = find_icarus()
+    result = run([compiler, "-g2005", "-o", "bench", "bench.v", f"{top}.v"], cwd=folder)
+    assert result.ok, result.excerpt()
+    output = subprocess.check_output([runtime, "-n", "bench"], cwd=folder, text=True)
+    words = [line.split() for line in output.splitlines()]
     assert len(words) == len(rows)
     return [
         {
