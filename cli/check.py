@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cubeshape.cosim.vectors import check_capture
 from cubeshape.cosim.vectors.readers.tokens import RADIXES
-from cubeshape.golden.roles import ROLES
+from cubeshape.golden.roles import ALL_ROLES
 
 from .common import Outcome
 from .values import whole_number
@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design(parser)
     add("capture", type=Path, help="the module's output: VCD, CSV, a log, a list, a memory image or .npy")
     add("--stimulus", type=Path, metavar="FILE", help="its input beats, unless the capture has them too")
-    add("--role", choices=ROLES, help="the module, unless a file from `cubeshape vectors` says")
+    add("--role", choices=ALL_ROLES, help="the module, unless a file from `cubeshape vectors` says")
     add(
         "--column",
         action="append",
@@ -32,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--word-bits", type=whole_number(1, 4096), metavar="N", help="of the words, with any tlast or tuser")
     add("--field-bits", type=whole_number(1, 32), metavar="N", help="of fields without their sign extension")
     add("--msb-align", action="store_true", help="the DAC words stand at the top of their fields")
+    add("--samples-per-clock", type=whole_number(1, 4), metavar="N", help="of the modulator: 1, 2 or 4")
     add(
         "--offset",
         type=whole_number(-(2**40), 2**40),
@@ -44,7 +45,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--max-idle",
         type=whole_number(0, 2**62),
         metavar="N",
-        help="clocks without a beat after which the run has hung (default 100, plus a bundle's latency)",
+        help="clocks without a beat after which the run has hung "
+        "(default 100, or 1000 for the modulator, plus a bundle's latency)",
     )
 
 
@@ -63,6 +65,7 @@ def run(args: argparse.Namespace) -> Outcome:
         word_bits=args.word_bits,
         field_bits=args.field_bits,
         msb_align=args.msb_align,
+        samples_per_clock=args.samples_per_clock,
         max_idle=args.max_idle,
     )
     width = max(map(len, result.columns), default=0)

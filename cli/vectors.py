@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from cubeshape.cosim.vectors import FORMATS, write_vectors
 from cubeshape.golden import Design
-from cubeshape.golden.roles import ROLES
+from cubeshape.golden.roles import ALL_ROLES
 
 from .common import Outcome, add_force, add_seed, table
 from .values import DESIGN_HELP, whole_number
@@ -38,9 +38,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add_design(parser)
     add("-o", "--output", type=Path, default=Path("vectors"), metavar="FOLDER", help="default vectors")
-    add("--role", choices=ROLES, action="append", help="the module; may be repeated (default all three)")
+    add("--role", choices=ALL_ROLES, action="append", help="the module; may be repeated (default all)")
     add("--format", choices=(*FORMATS, "all"), action="append", help="may be repeated (default hex)")
-    add("--count", type=whole_number(1, 2**62), default=1000, metavar="N", help="beats (default 1000)")
+    add("--count", type=whole_number(1, 2**62), default=1000, metavar="N", help="input beats (default 1000)")
     add_seed(parser)
     add_force(parser)
 
@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> Outcome:
     written = write_vectors(
         target,
         args.output,
-        roles=args.role or ROLES,
+        roles=args.role,
         formats=FORMATS if "all" in formats else formats,
         count=args.count,
         seed=args.seed,

@@ -1,16 +1,12 @@
-"""A core's two streams as rows of numbers, and the rows that it should send for those that it takes."""
+"""A core's two streams as rows of numbers."""
 
 import dataclasses
 from collections import Counter
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from cubeshape.golden import Design
 from cubeshape.golden.packing import Beat
-from cubeshape.golden.roles import role_named
-from cubeshape.support.arrays import Array
 from cubeshape.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,11 +15,13 @@ if TYPE_CHECKING:
     from cubeshape.rtl.interface import Interface
 
 _PIECE_BITS = 32
+# The modulator's outputs beside its stream.
+FLAGS = ("clipped", "underflow")
 
 
 @dataclass(frozen=True)
 class Sideband:
-    """Bits `low` and up of the port "tlast" or "tuser". A wide tuser is cut into pieces that fit an int64."""
+    """Bits `low` and up of a port beside tdata. A wide tuser is cut into pieces that fit an int64."""
 
     port: str
     low: int
@@ -39,7 +37,7 @@ class Stream:
         end: "s" for the input and "m" for the output, as in the ports' names.
         beat: The fields of tdata.
         significant: The bits of a field that are not sign extension.
-        sidebands: In the order in which they stand above tdata in a word: tlast, then tuser.
+        sidebands: In the order in which they stand above tdata in a word: tkeep, tlast, tuser, clipped.
     """
 
     end: str
@@ -57,7 +55,7 @@ class Stream:
 
     def port(self, signal: str) -> str:
         """The standard name of this end's `signal`, such as "tdata"."""
-        return f"{self.end}_axis_{signal}"
+        return signal if signal in FLAGS else f"{self.end}_axis_{signal}"
 
 
 def unbundle(target: "Design | Bundle") -> tuple[Design, "Bundle | None"]:
@@ -74,12 +72,12 @@ def unbundle(target: "Design | Bundle") -> tuple[Design, "Bundle | None"]:
     return target.design, target
 
 
-def interface_of(design: Design, role: str, options: "Options | None", **changes: int) -> "Interface":
+def core_of(design: Design, role: str, options: "Options | None", **changes: int) -> "Interface":
     """The ports of a core with these `options`, or the default ones, after the `changes` to them."""
     from cubeshape.rtl import Options  # brings Amaranth, which `trace` does not need
-    from cubeshape.rtl.interface import Interface
+    from cubeshape.rtl.ports import interface_of
 
-    return Interface(design, role_named(role), dataclasses.replace(options or Options(), **changes))  # type: ignore[arg-type]
+    return interface_of(design, role, dataclasses.replace(options or Options(), **changes))  # type: ignore[arg-type]
 
 
 def streams_of(core: "Interface") -> tuple[Stream, Stream]:
@@ -87,7 +85,8 @@ def streams_of(core: "Interface") -> tuple[Stream, Stream]:
     design, streams = core.design, []
     for end, beat in (("s", core.beat_in), ("m", core.beat_out)):
         sidebands = []
-        for port in core.payload(f"{end}_axis")[1:]:
+        clipped = [port for port in core.ports() if port.name == "clipped" and end == "m"]
+        for port in [*core.payload(f"{end}_axis")[1:], *clipped]:
             signal = port.name.rpartition("_")[2]
             # A core's own flag is a piece by itself, so that the user's bits are cut alike at both ends.
             own = int(end == "m" and signal == core.role.sideband)
@@ -98,44 +97,3 @@ def streams_of(core: "Interface") -> tuple[Stream, Stream]:
         significant = design.dac_bits if core.sends_dac_words else design.point_bits
         streams.append(Stream(end, beat, significant if beat.signed else beat.bits, tuple(sidebands)))
     return streams[0], streams[1]
-
-
-class Predictor:
-    """The model of a core, fed with input rows a block at a time.
-
-    Args:
-        core: Its design, role and options.
-        zeros_below: How far each output field is shifted up: one number, or one for each field.
-
-    Attributes:
-        waiting: The input rows of a codeword that is not yet whole.
-        dropped: How many input beats were in codewords that tlast cut short.
-    """
-
-    def __init__(self, core: "Interface", zeros_below: Array | int) -> None:
-        self._core, self._zeros_below = core, zeros_below
-        self._input, self._output = streams_of(core)
-        self.waiting = np.zeros((0, len(core.beat_in.names) + len(self._input.sidebands)), np.int64)
-        self.dropped = 0
-
-    def feed(self, rows: Array) -> tuple[Array, Array]:
-        """The input rows that are answered now, and an output row for each."""
-        core, fields = self._core, len(self._input.beat.names)
-        rows = self._whole_codewords(np.concatenate([self.waiting, rows]))
-        outputs, flag = core.role.predict(core.design, rows[:, :fields])
-        sidebands = list(rows[:, fields + core.realigns :].T)
-        if core.role.sideband:
-            ports = [sideband.port for sideband in self._output.sidebands]
-            sidebands.insert(ports.index(core.role.sideband), flag)
-        return rows, np.column_stack([outputs.astype(np.int64) << self._zeros_below, *sidebands])
-
-    def _whole_codewords(self, rows: Array) -> Array:
-        """Layers are counted from the last tlast, and what is left over before the next one is dropped."""
-        core = self._core
-        ends = np.flatnonzero(rows[:, len(core.beat_in.names)]) + 1 if core.realigns else np.arange(0)
-        starts, stops = np.append(0, ends), np.append(ends, len(rows))
-        whole_until = stops - (stops - starts) % core.layers
-        self.waiting = rows[whole_until[-1] :]
-        self.dropped += int((stops - whole_until)[:-1].sum())
-        kept: Array = rows[np.arange(len(rows)) < np.repeat(whole_until, stops - starts)]
-        return kept

@@ -11,22 +11,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cubeshape.golden import Design
-from cubeshape.golden.roles import ROLES
-from cubeshape.golden.stimulus import stimulus
+from cubeshape.golden.roles import ALL_ROLES, roles_of
 from cubeshape.support.arguments import as_path, choices, whole
 from cubeshape.support.arrays import Array
-from cubeshape.support.errors import require
 from cubeshape.support.files import MARK, PathLike, check_replaceable, is_marked, replacing
 
-from .stamp import Stamp
-from .streams import Predictor, Stream, interface_of, streams_of, unbundle
+from .inputs import input_rows
+from .predictors import predictor_of
+from .stamp import Stamp, stamped_options
+from .streams import Stream, core_of, streams_of, unbundle
 
 if TYPE_CHECKING:
     from cubeshape.rtl.bundle import Bundle
     from cubeshape.rtl.interface import Interface
 
-# Fields in one file, which is made in memory: 2**20 beats of the 4x4 transmitter.
-MAX_FIELDS = 1 << 23
 _TRAILER = 1024
 
 
@@ -109,7 +107,7 @@ def write_vectors(
     design: "Design | Bundle",
     folder: PathLike,
     *,
-    roles: Sequence[str] = ROLES,
+    roles: Sequence[str] | None = None,
     formats: Sequence[str] = ("hex",),
     count: int = 1000,
     seed: int = 1,
@@ -118,11 +116,11 @@ def write_vectors(
     """Write stimulus as <role>_in.<format>, and the expected output as <role>_out.<format>.
 
     Args:
-        design: A design, or a bundle, whose options for MSB alignment, tlast and tuser are then followed.
+        design: A design, or a bundle, whose options are then followed.
         folder: Where the files go. It is made if it is missing.
-        roles: Any of "shaper", "unshaper" and "tx".
+        roles: Any of "shaper", "unshaper", "tx" and "modulator". The default is all that the design has.
         formats: Any of `FORMATS`.
-        count: The beats in a file: corner cases first, then random ones. For the transmitter it is rounded
+        count: The input beats: corner cases first, then random ones. For the transmitter it is rounded
             up to whole codewords.
         seed: Of the random beats.
         force: Replace files that cubeshape did not write.
@@ -132,12 +130,11 @@ def write_vectors(
     """
     design, bundle = unbundle(design)
     folder, seed = as_path(folder, "folder"), whole(seed, "seed", 0)
-    roles, formats = choices(roles, "role", ROLES), choices(formats, "format", FORMATS)
-    count, most = whole(count, "count"), MAX_FIELDS // (2 * design.n)
-    require(
-        1 <= count <= most,
-        f"a file of this design holds 1 to {most:,} beats; ask for fewer, with several seeds",
+    roles, formats = (
+        choices(roles_of(design) if roles is None else roles, "role", ALL_ROLES),
+        choices(formats, "format", FORMATS),
     )
+    count = whole(count, "count")
     paths = {
         (role, end, name): folder / f"{role}_{end}.{name}"
         for role in roles
@@ -149,7 +146,7 @@ def write_vectors(
     written = {}
     with ExitStack() as stack:  # stimulus and expected output change together or not at all
         for role in roles:
-            core = interface_of(design, role, bundle.options if bundle else None)
+            core = core_of(design, role, bundle.options if bundle else None)
             for end, vectors in _both_ends(core, count, seed).items():
                 for name in formats:
                     file = stack.enter_context(replacing(paths[role, end, name]))
@@ -166,21 +163,20 @@ def _is_ours(path: Path, head: bytes) -> bool:
 
 
 def _both_ends(core: "Interface", count: int, seed: int) -> dict[str, _Vectors]:
-    design, role, options = core.design, core.role.name, core.options
+    design, role = core.design, core.role.name
+    given = input_rows(core, count, seed)
+    with ExitStack() as stack:
+        blocks = predictor_of(core, core.zeros_below, stack).feed(given)
+        expected = np.concatenate([rows for _, rows in blocks])
+
+    def vectors(stream: Stream, rows: Array, end: str, what: str) -> _Vectors:
+        stamp = Stamp(design.digest, role, end, len(rows), stamped_options(core))
+        return _Vectors(
+            stream, rows, (f"{MARK}: {what} of the {role} of {design.title} with seed {seed}", str(stamp))
+        )
+
     stream_in, stream_out = streams_of(core)
-    fields = stimulus(design, role, count, seed=seed)
-    rng = np.random.default_rng([seed, 2])
-    sidebands = [rng.integers(1 << sideband.bits, size=len(fields)) for sideband in stream_in.sidebands]
-    if core.realigns:  # whole codewords, so that each input beat has its output beat
-        sidebands[0] = np.arange(1, len(fields) + 1) % core.layers == 0
-    given, expected = Predictor(core, core.zeros_below).feed(np.column_stack([fields, *sidebands]))
-
-    def comments(end: str, what: str) -> tuple[str, ...]:
-        chosen = options.msb_align and core.sends_dac_words, options.input_tlast, options.tuser_bits
-        stamp = Stamp(design.digest, role, end, len(given), *chosen)
-        return f"{MARK}: {what} of the {role} of {design.title} with seed {seed}", str(stamp)
-
     return {
-        "in": _Vectors(stream_in, given, comments("in", "stimulus")),
-        "out": _Vectors(stream_out, expected, comments("out", "expected output")),
+        "in": vectors(stream_in, given, "in", "stimulus"),
+        "out": vectors(stream_out, expected, "out", "expected output"),
     }

@@ -119,7 +119,7 @@ class Capture:
             signals = [
                 s
                 for s in signals
-                if s.scope == output.data[0].scope and s.kind in ("tlast", "tuser", "other")
+                if s.scope == output.data[0].scope and s.kind in ("tkeep", "tlast", "tuser", "other")
             ]
         return signals
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cubeshape.golden import Design, InputError
-from cubeshape.golden.roles import ROLES
+from cubeshape.golden.roles import ALL_ROLES
 from cubeshape.support.arguments import as_path, choices, whole
 from cubeshape.support.arrays import Array
 from cubeshape.support.errors import require
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 # The clocks without a beat after which a run has hung, beyond a bundle's latency.
 MAX_IDLE = 100
+MAX_IDLE_OF_MODULATOR = 1000
 
 
 def check_capture(
@@ -46,6 +47,7 @@ def check_capture(
     word_bits: int | None = None,
     field_bits: int | None = None,
     msb_align: bool = False,
+    samples_per_clock: int | None = None,
     max_idle: int | None = None,
 ) -> Comparison:
     """Compare a module's output beats with what the model gives for its input beats.
@@ -54,7 +56,7 @@ def check_capture(
         design: A design, or a bundle, whose options are then followed.
         capture: The file with the output beats.
         stimulus: The file with the input beats. Without it, the capture must hold them too.
-        role: "shaper", "unshaper" or "tx", unless a file from `write_vectors` says.
+        role: "shaper", "unshaper", "tx" or "modulator", unless a file from `write_vectors` says.
         columns: From a port, such as "m_axis_tvalid" or "clk", or a field, such as "ant0_i", to its column:
             a name, a number from 1, "HIGH,LOW" for a word in parts, or "" for none. tdata may also have
             a list, with a column for each field.
@@ -65,8 +67,9 @@ def check_capture(
         word_bits: The width of the captured words with their sidebands, if the file does not show it.
         field_bits: The width of each captured field, if it is not sign-extended to the usual one.
         msb_align: The DAC words stand at the top of their fields.
-        max_idle: The clocks without a beat after which a run has hung. The default is 100, plus the
-            latency of a bundle.
+        samples_per_clock: The samples in a beat of the modulator, unless a bundle or the stimulus says.
+        max_idle: The clocks without a beat after which a run has hung. The default is 100, or 1000 for
+            the modulator, plus the latency of a bundle.
 
     Raises:
         InputError: A file cannot be read, or can be read in more than one way.
@@ -74,7 +77,7 @@ def check_capture(
     design, bundle = unbundle(design)
     capture = as_path(capture, "capture")
     stimulus = None if stimulus is None else as_path(stimulus, "stimulus")
-    role = None if role is None else choices([role], "role", ROLES)[0]
+    role = None if role is None else choices([role], "role", ALL_ROLES)[0]
     chosen, offset = _checked_columns(columns), whole(offset, "offset")
     told = Told(
         radix=_radix(radix),
@@ -83,14 +86,15 @@ def check_capture(
     )
     told_inputs = Told(radix=_radix(stimulus_radix), radix_option="--stimulus-radix")
     max_idle = None if max_idle is None else whole(max_idle, "max_idle", 0)
+    options: dict[str, int] = {"msb_align": True} if msb_align else {}
+    if samples_per_clock is not None:
+        options["samples_per_clock"] = whole(samples_per_clock, "samples_per_clock")
     with ExitStack() as stack:
         output = Capture(capture, "capture", chosen, stack)
         source = find_stimulus(output, stimulus, chosen, stack)
-        core = find_core(design, bundle, role, msb_align, source, output)
+        core = find_core(design, bundle, role, options, source, output)
         if max_idle is None:
-            max_idle = MAX_IDLE + (
-                bundle.modules[core.role.name].latency + core.options.interval if bundle else 0
-            )
+            max_idle = _usual_max_idle(core, bundle)
         if source is output and told_inputs.radix is None:
             told_inputs = replace(told_inputs, radix=told.radix)
         told = replace(told, msb_align=core.options.msb_align and core.sends_dac_words)
@@ -99,6 +103,12 @@ def check_capture(
         run = Run(core, _zeros_below(core, outputs), offset, max_idle, stack)
         _read(run, source, inputs, output, outputs)
         return verdict(core, run, (source, inputs), (output, outputs), offset=offset, partial=bool(partial))
+
+
+def _usual_max_idle(core: "Interface", bundle: "Bundle | None") -> int:
+    module = bundle.modules.get(core.role.name) if bundle else None
+    latency = module.latency + core.options.interval if module else 0
+    return latency + (MAX_IDLE_OF_MODULATOR if core.role.takes_packets else MAX_IDLE)
 
 
 def _radix(name: str | None) -> int | None:
@@ -172,5 +182,6 @@ def _read(run: Run, source: Capture, inputs: Tap | None, output: Capture, output
     if outputs:
         with output.naming():
             run.read_capture(output, outputs, inputs if source is output else None)
-    if not len(run.expected) and not run.problems and run.refused <= run.max_idle:
+    run.finish(outputs)
+    if not len(run.expected) and not run.problems and run.waiting.refused <= run.max_idle:
         raise InputError(f"{source.path} holds no whole input, so nothing can be compared; check the file")

@@ -8,13 +8,14 @@ from cubeshape.support.errors import InputError
 
 from ..readers import Sheet
 from ..readers.tokens import is_value
-from ..streams import Stream
+from ..streams import FLAGS, Stream
 from .header import Header
 from .packings import packings
 from .signals import Signal
 
-_CONTROLS = ("tvalid", "tready", "tlast", "tuser")
-PORTS = (*(f"{end}_axis_{signal}" for end in "ms" for signal in ("tdata", *_CONTROLS)), "clk", "rst", "rst_n")
+_CONTROLS = ("tvalid", "tready", "tkeep", "tlast", "tuser")
+_STREAMS = [f"{end}_axis_{signal}" for end in "ms" for signal in ("tdata", *_CONTROLS)]
+PORTS = (*(port for port in _STREAMS if port != "m_axis_tkeep"), *FLAGS, "clk", "rst", "rst_n")
 
 # From a port or a field to its column. tdata may have a column for each field, and "" is no column.
 Chosen: TypeAlias = Mapping[str, str | Sequence[str]]
@@ -26,7 +27,7 @@ class Columns:
 
     Attributes:
         data: One signal of whole words, or one for each field.
-        beside: Those of tvalid, tready, tlast and tuser that are there.
+        beside: Those of tvalid, tready, the sidebands and underflow that are there.
         copies: Signals of the data's name in other scopes, each with the one that it must always equal.
     """
 
@@ -44,7 +45,7 @@ class Finder:
     def stream(self, stream: Stream, near: Columns | None) -> Columns:
         """Raises InputError unless it is plain which column is which. `near` is the core's other stream."""
         columns = self._chosen_data(stream) or self._named_data(stream, near) or self._unnamed_data(stream)
-        for kind in ("tvalid", "tready", *stream.ports):
+        for kind in ("tvalid", "tready", *stream.ports, *["underflow"] * ("clipped" in stream.ports)):
             if signal := self.beside(columns, stream.port(kind), [kind], stream.end):
                 columns.beside[kind] = signal
             elif stream.port(kind) in self._chosen:
@@ -57,7 +58,7 @@ class Finder:
             return self.header.lookup(self._chosen[port]) if self._chosen[port] else None
         data = [columns.data[0], *(copy for copy, _ in columns.copies)]
         scopes = [signal.scope for signal in data]
-        found = [s for s in self._named(kinds, end) if s.kind == "tuser" or s.bits in (None, 1)]
+        found = [s for s in self._named(kinds, end) if s.kind in ("tkeep", "tuser") or s.bits in (None, 1)]
         found = [signal for signal in found if signal.kind != "clk" or self._toggles(signal)]
         if self._sheet.whole_design:  # a name in another module means something else
             found = [s for s in found if any(s.scope == scope[: len(s.scope)] for scope in scopes)]

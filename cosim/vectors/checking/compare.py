@@ -91,19 +91,20 @@ def _judge_end(run: Run, outcome: Outcome, missing: int, partial: bool) -> None:
         length = short if missing > 0 else f"long file: {-missing:,} beat(s) follow the last one"
         if not partial:
             outcome.problems.append(f"{length}; pass --partial if that is expected")
-        elif missing > 0 and (waited := run.silent + run.blocked):
+        elif missing > 0 and (waited := run.waiting.silent + run.waiting.blocked):
             outcome.notes.append(f"{length}, and {waited:,} clock(s) without a beat")
         else:
             outcome.notes.append(length)
 
 
 def _hangs(run: Run, missing: int) -> Iterator[str]:
-    if missing > 0 and run.silent > run.max_idle:
-        yield f"{missing:,} beat(s) never came, though the sink was ready for the last {run.silent:,} clocks"
-    if run.refused > run.max_idle:
-        yield f"the module refused an input, and sent nothing, for the last {run.refused:,} clocks"
-    if run.blocked > run.max_idle:
-        yield f"a beat waited for m_axis_tready for the last {run.blocked:,} clocks"
+    silent, refused, blocked = run.waiting.silent, run.waiting.refused, run.waiting.blocked
+    if missing > 0 and silent > run.max_idle:
+        yield f"{missing:,} beat(s) never came, though the sink was ready for the last {silent:,} clocks"
+    if refused > run.max_idle:
+        yield f"the module refused an input, and sent nothing, for the last {refused:,} clocks"
+    if blocked > run.max_idle:
+        yield f"a beat waited for m_axis_tready for the last {blocked:,} clocks"
 
 
 def misread_hint(expected: Array, seen: Array, significant: int) -> str | None:

@@ -11,13 +11,13 @@ class Comparison:
     """A capture against the model. It is true only if the capture passed.
 
     Attributes:
-        role: The module: "shaper", "unshaper" or "tx".
+        role: The module: "shaper", "unshaper", "tx" or "modulator".
         expected: The beats that the model gives for the stimulus.
         captured: The beats in the capture.
         compared: The beats that both have.
         differing: Those of them that differ.
         offset: Beat k of the model was compared with beat k + `offset` of the capture.
-        sideband_checked: Whether the module has tlast or tuser, and the capture holds all of them.
+        sideband_checked: Whether the module has outputs such as tlast beside tdata, and all were checked.
         problems: Why the capture failed.
         mismatches: The first ten beats that differ.
         columns: The column that was read for each port or field.

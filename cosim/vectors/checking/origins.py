@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cubeshape.golden import Design, InputError
-from cubeshape.golden.roles import ROLES, layout
+from cubeshape.golden.roles import layout, roles_of
 
-from ..streams import interface_of
+from ..stamp import stamped_options
+from ..streams import FLAGS, core_of
 from .capture import Capture
 from .columns import Chosen
 
@@ -29,7 +30,9 @@ def find_stimulus(output: Capture, stimulus: Path | None, chosen: Chosen, stack:
             return output
         # The clock and the reset that the user names are the capture's.
         others = {
-            port: name for port, name in chosen.items() if not port.startswith(("m_axis_", "clk", "rst"))
+            port: name
+            for port, name in chosen.items()
+            if not port.startswith(("m_axis_", "clk", "rst", *FLAGS))
         }
         return Capture(stimulus, "stimulus file", others, stack)
     if not (output.sheet.names or len(chosen) > 1) or not output.sheet.count or stamp:
@@ -41,26 +44,29 @@ def find_core(
     design: Design,
     bundle: "Bundle | None",
     role: str | None,
-    msb_align: bool,
+    told: dict[str, int],
     source: Capture,
     output: Capture,
 ) -> "Interface":
-    """The options are the bundle's, or else those that the vectors were written for."""
+    """Its options are those that the user has `told`, then the bundle's, or else those of the vectors."""
     role = _role(design, role, source, output)
-    stamp = source.sheet.stamp or output.sheet.stamp
+    given, expected = (
+        dict(file.sheet.stamp.options) if file.sheet.stamp else {} for file in (source, output)
+    )
     if bundle is None:
-        written = {"input_tlast": stamp.input_tlast, "tuser_bits": stamp.tuser_bits} if stamp else {}
-        aligned = any(file.sheet.stamp and file.sheet.stamp.msb_align for file in (source, output))
-        return interface_of(design, role, None, msb_align=bool(msb_align or aligned), **written)
-    options = bundle.options
+        return core_of(design, role, None, **{**given, **expected, **told})
+    core = core_of(design, role, bundle.options, **told)
     # A stimulus without sidebands suits any bundle: what depends on them is then not checked.
-    sidebands = (stamp.input_tlast, stamp.tuser_bits) if stamp else (False, 0)
-    if any(sidebands) and sidebands != (options.input_tlast, options.tuser_bits):
+    written, built = (
+        [options.get(name) for name in ("input_tlast", "tuser_bits")]
+        for options in (given, stamped_options(core))
+    )
+    if any(written) and written != built:
         raise InputError(
             f"{source.path} was written for another tlast or tuser than {bundle.folder} has; "
             "run `cubeshape vectors` on that bundle"
         )
-    return interface_of(design, role, options, msb_align=bool(msb_align or options.msb_align))
+    return core
 
 
 def _role(design: Design, role: str | None, source: Capture, output: Capture) -> str:
@@ -74,7 +80,9 @@ def _role(design: Design, role: str | None, source: Capture, output: Capture) ->
     expected, given = output.sheet.stamp, source.sheet.stamp
     role = role or (expected and expected.role) or (given.role if given and given.end == "in" else None)
     if role is None:
-        raise InputError(f"the files do not say which module they are from; pass --role {'|'.join(ROLES)}")
+        raise InputError(
+            f"the files do not say which module they are from; pass --role {'|'.join(roles_of(design))}"
+        )
     if expected and expected.role != role:
         raise InputError(f"{output.path} is the output of the {expected.role}, not the {role}; check --role")
     if given and layout(design, given.role)[given.end == "out"] != layout(design, role)[0]:

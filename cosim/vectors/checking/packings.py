@@ -41,7 +41,8 @@ def stated_packing(stream: Stream, bits: int) -> Packing:
     found = [packing for packing in packings(stream) if packing.total == bits]
     if not found:
         raise InputError(
-            f"its words have {bits} bits, where this tdata has {stream.beat.width}; check --role, or name "
+            f"its words have {bits} bits, where this tdata has {stream.beat.width}; check --role and the "
+            "core's options, or name "
             f"every part of a split word, as in --column {stream.port('tdata')}=HIGH,LOW"
         )
     # Without sidebands if that is possible: 52 bits are rather four fields of 13 than of 12 and a tuser.

@@ -12,16 +12,19 @@ _RANGE = re.compile(r"\s*[\[(](\d{1,5})(?:(?::|\.\.| downto )(\d{1,5}))?[\])]$")
 _ADDED = re.compile(r"(?<=[a-z])(?:_[io]buf|_reg|_\d+)+$")
 _PREFIX = r"(?:(?:sys|core|ap|i|tb|dut|(?:[ms]\d*_)?axis?)_)?"
 _KINDS = {
-    "field": r"symbol\d+|(?:point|ant)\d+_[iq]",
+    "field": r"(?:symbol|byte)\d+|(?:point|(?:sample\d_)?ant)\d+_[iq]",
     "tvalid": r"(?:.*_)?(?:[ms]?t?valid|vld)(?:_.*)?|.*(?<!in)valid",
     "tready": r"(?:.*_)?(?:[ms]?t?ready|rdy)(?:_.*)?",
     "tdata": r".*data(?:_(?:in|out|i|o))?|d(?:in|out)",
     "tlast": r"(?:.*_)?(?:[ms]?t?last|eop|endofpacket)\d*(?:_.*)?|.*tlast.*",
     "tuser": r"(?:.*_)?(?:[ms]?t?user|invalid)(?:_.*)?",
+    "tkeep": r"(?:.*_)?[ms]?t?keep(?:_.*)?",
+    "clipped": r"(?:.*_)?clip(?:ped)?(?:_.*)?",
+    "underflow": r"(?:.*_)?underflow(?:_.*)?",
     "clk": _PREFIX + r"a?(?:clk|clock)(?:_(?:i|in))?",
     "rst": _PREFIX + r"[as]?(?:rst|reset)(?:_(?:i|in))?",
     "rst_n": _PREFIX + r"(?:[as]?(?:rst|reset)_?[nb]i?|n_?(?:rst|reset))(?:_(?:i|in))?",
-    "other": r"(?:.*_)?(?:t?keep|t?strb|tid|tdest|short_codeword)",
+    "other": r"(?:.*_)?(?:t?strb|tid|tdest|short_codeword)",
     "counter": r"(?:sim_?|real_?)?time(?:stamp)?(?:_.*)?|[fpnum]s|sec|delta|trigger|unnamed.*|[tnki]"
     r"|addr(?:ess)?|(?:cycle|sample|beat|slot|row|line|count|cnt|index|idx|no|num|number)s?"
     r"(?:_(?:in_\w+|no|num\w*|count))?|",

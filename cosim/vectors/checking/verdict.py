@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, TypeAlias
 
 from ...mismatch import Mismatch
-from ..streams import Sideband, streams_of
+from ..streams import FLAGS, Sideband, streams_of
 from .blocks import UNKNOWN
 from .capture import Capture, Tap
 from .compare import Outcome, compare, misread_hint
@@ -61,12 +61,12 @@ def verdict(
             **dict(_columns(outputs)),
             **dict(_columns(inputs, "" if source is output else " of the stimulus")),
         },
-        notes=(*notes, *_reading_notes(core, run, output, tap)),
+        notes=(*notes, *_reading_notes(core, output, tap)),
     )
 
 
 def _why_not(core: "Interface", sideband: Sideband, inputs: End, tap: Tap | None) -> str | None:
-    """Why a piece of the output's tlast or tuser cannot be checked, if it cannot."""
+    """Why a piece of the output's sidebands cannot be checked, if it cannot."""
     port = sideband.port
     if tap is None or port not in tap.decoder.present:
         width = core.beat_out.width + sum(streams_of(core)[1].ports.values())
@@ -75,9 +75,9 @@ def _why_not(core: "Interface", sideband: Sideband, inputs: End, tap: Tap | None
             if tap and tap.decoder.may_hide_sidebands
             else ""
         )
-        cure = f"name its column with --column m_axis_{port}=COLUMN{above}"
+        cure = f"name its column with --column {streams_of(core)[1].port(port)}=COLUMN{above}"
         return f"the capture has no {port}, so that was not checked; {cure}"
-    is_own = port == core.role.sideband and sideband.low == 0
+    is_own = port in (core.role.sideband, *FLAGS) and sideband.low == 0
     if not is_own and not (inputs[1] and port in inputs[1].decoder.present):
         return f"the stimulus has no {port}, so what is passed through on m_axis_{port} was not checked"
     return None
@@ -100,7 +100,7 @@ def _mismatch(
         field=names[k],
         expected=int(expected[k]),
         actual="x or z" if actual[k] == UNKNOWN else int(actual[k]),
-        inputs=tuple(map(tuple, run.codeword(beat).tolist())),
+        **run.explain(beat),
     )
 
 
@@ -127,7 +127,7 @@ def _columns(end: End, whose: str = "") -> Iterator[tuple[str, str]]:
                 yield tap.stream.port(port), f"above tdata in each word{whose}"
 
 
-def _reading_notes(core: "Interface", run: Run, output: Capture, tap: Tap | None) -> Iterator[str]:
+def _reading_notes(core: "Interface", output: Capture, tap: Tap | None) -> Iterator[str]:
     if tap is None:
         return
     if output.sheet.stamp:
@@ -139,21 +139,16 @@ def _reading_notes(core: "Interface", run: Run, output: Capture, tap: Tap | None
     if tap.stream.beat.signed and bits != [tap.stream.beat.bits]:
         rest = "; any bits above those were not checked" if tap.decoder.ignores_bits else ""
         yield f"the fields were read as words of {' and '.join(map(str, bits))} bits{rest}"
-    if run.predictor.dropped:
-        yield f"{run.predictor.dropped:,} input beat(s) were dropped, in codewords that tlast cut short"
-    if waiting := len(run.predictor.waiting):
-        yield f"the last {waiting} input beat(s) make no whole codeword, so they have no output"
+    beside, packets = tap.columns.beside.keys(), core.role.takes_packets
+    if packets and not {"underflow", "tvalid", "tlast"} <= beside:
+        yield "underflow was not checked: that needs columns for it, for tvalid and for tlast"
     if core.realigns and core.layers > 1:
         yield "short_codeword was not checked"
-    if core.options.interval > 1:
+    if core.options.interval > 1 and not packets:
         yield "the interval between the beats was not checked"
-    if core.options.zero_idle and "tvalid" not in tap.columns.beside:
+    if core.options.zero_idle and not packets and "tvalid" not in beside:
         yield "the capture has no tvalid, so the zeros while idle were not checked"
-    if (
-        "tvalid" in tap.columns.beside
-        and "tready" not in tap.columns.beside
-        and core.options.handshake == "axis"
-    ):
+    if "tvalid" in beside and "tready" not in beside and core.has_ready:
         yield "the capture has no tready, so it was taken to be always high"
     if unread := [repr(signal.name[-80:]) for signal in output.unread(tap.columns)]:
         yield f"not read, so not checked: {', '.join(unread[:_LISTED])}{', ...' * (len(unread) > _LISTED)}"

@@ -6,6 +6,8 @@ import pytest
 from cubeshape.cosim.vectors import FORMATS, check_capture, write_vectors
 from cubeshape.golden import InputError
 from cubeshape.golden.roles import ROLES
+from cubeshape.rtl import Options
+from cubeshape.rtl.bundle.manifest import describe
 
 
 @pytest.mark.parametrize(("code", "qam"), [("perfect4", 64), ("perfect5", 64), ("golden", 4), ("golden", 16)])
@@ -70,3 +72,36 @@ def test_only_our_own_files_are_replaced(designs, tmp_path):
 def test_too_many_beats_are_refused(designs, tmp_path):
     with pytest.raises(InputError, match="1 to 1,048,576 beats"):
         write_vectors(designs(), tmp_path, count=10**9)
+
+
+@pytest.mark.parametrize("tuser_bits", [1, 40])
+def test_a_bundle_s_options_are_followed(designs, tmp_path, tuser_bits):
+    design, options = designs("golden"), Options(msb_align=True, input_tlast=True, tuser_bits=tuser_bits)
+    bundle = describe(tmp_path, design, options, dict.fromkeys(ROLES, 9))
+    write_vectors(bundle, tmp_path, formats=FORMATS, count=40)
+    given, sent = (
+        [int(w, 16) for w in (tmp_path / f"tx_{end}.hex").read_text().splitlines()[3:]]
+        for end in ("in", "out")
+    )
+    layers = np.array([[word & 63, word >> 6 & 63] for word in given])
+    assert [word & 0xFFFF for word in sent] == (
+        design.transmit(layers.reshape(-1, 2, 2))[..., 0, 0] * 16 % 65536
+    ).ravel().tolist()
+    assert [word >> 64 for word in sent] == [word >> 16 for word in given]
+    for role in ROLES:
+        for name in FORMATS:
+            result = check_capture(design if name == "hex" else bundle, tmp_path / f"{role}_out.{name}")
+            assert result and result.sideband_checked
+    (tmp_path / "wrong.hex").write_text("".join(f"{word ^ 1 << 64 + tuser_bits:x}\n" for word in sent))
+    assert check_capture(bundle, tmp_path / "wrong.hex", tmp_path / "tx_in.hex").differing == 40
+    (tmp_path / "plain.hex").write_text("".join(f"{word & 0xFFFF:04x}\n" for word in given))
+    result = check_capture(bundle, tmp_path / "wrong.hex", tmp_path / "plain.hex", role="tx")
+    assert not result.sideband_checked and result.notes[0].startswith("the stimulus has no tuser")
+
+
+@pytest.mark.parametrize(
+    "arguments", [{"folder": None}, {"count": "9"}, {"seed": -1}, {"formats": 3}, {"roles": "rx"}]
+)
+def test_bad_arguments(designs, tmp_path, arguments):
+    with pytest.raises(InputError):
+        write_vectors(designs("golden"), **{"folder": tmp_path, **arguments})
