@@ -9,15 +9,15 @@ from cubeshape.golden import Design
 from cubeshape.golden.stats import CCDF_LEVEL
 from cubeshape.link import plots
 from cubeshape.link.papr import Entry, Measurement, Pulse, compare, figures
+from cubeshape.link.papr.distribution import FEWEST_ABOVE
 from cubeshape.link.papr.measurement import MAX_LAYERS
-from cubeshape.link.papr.pulse import MAX_OVERSAMPLING
+from cubeshape.link.papr.pulse import DEFAULT_PULSE, MAX_OVERSAMPLING
+from cubeshape.link.papr.waveform import LEVELS
 from cubeshape.support.errors import require
 from cubeshape.support.workers import MAX_WORKERS
 
 from .common import Outcome, add_force, add_seed, progress_bar, table
 from .values import DESIGN_HELP, real_number, whole_number
-
-_FEW = 10  # samples above the level
 
 
 def add_pulse(parser: argparse.ArgumentParser) -> None:
@@ -68,10 +68,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the CCDF level to read (default 1e-4)",
     )
     add_pulse(parser)
+    parser.set_defaults(rolloff=None, oversampling=None)  # a modulator has its own, and must not be overruled
     add("--no-filter", action="store_true", help="measure at the symbol rate only")
     add("--no-baseline", action="store_true", help="do not measure the unshaped code")
     add("--plot", type=Path, metavar="FILE", help="draw the CCDF curves, as .png, .svg or .pdf")
     add("--constellation", type=Path, metavar="FILE", help="draw each antenna's DAC words, likewise")
+    add("--spectrum", type=Path, metavar="FILE", help="draw the spectrum of a modulator's samples, likewise")
     add_workers(parser)
     add_seed(parser)
     add_force(parser)
@@ -81,13 +83,18 @@ def run(args: argparse.Namespace) -> Outcome:
     require(
         1e-12 <= args.level < 1, f"the CCDF level is {args.level:g}; give a probability from 1e-12 to below 1"
     )
-    pulse = Pulse(rolloff=args.rolloff, oversampling=args.oversampling)
+    asked = {name: value for name in ("rolloff", "oversampling") if (value := vars(args)[name]) is not None}
+    pulse = Pulse(**asked) if asked else DEFAULT_PULSE
     designs = [Design.load(path) for path in args.designs]
-    outputs = [path for path in (args.plot, args.constellation) if path]
+    if args.spectrum:
+        require(not args.no_filter, "--spectrum draws the filtered samples; leave out --no-filter")
+        for design in designs:
+            design.require_modulator()
+    outputs = [path for path in (args.plot, args.constellation, args.spectrum) if path]
     require(
         len({path.resolve() for path in outputs} - {Path(path).resolve() for path in args.designs})
         == len(outputs),
-        "a picture has the name of a design or of the other picture; give each a name of its own",
+        "a picture has the name of a design or of another picture; give each a name of its own",
     )
     for path in outputs:
         plots.check_path(path, force=args.force)
@@ -107,6 +114,8 @@ def run(args: argparse.Namespace) -> Outcome:
         figures.write_ccdf(entries, args.plot, level=args.level, force=args.force)
     if args.constellation:
         figures.write_constellations(entries, args.constellation, seed=args.seed, force=args.force)
+    if args.spectrum:
+        figures.write_spectra(entries, args.spectrum, force=args.force)
     notes = list(_notes(entries, args.level))
     data = {
         "level": args.level,
@@ -116,9 +125,11 @@ def run(args: argparse.Namespace) -> Outcome:
         "notes": notes,
         "plot": args.plot,
         "constellation": args.constellation,
+        "spectrum": args.spectrum,
     }
     parts = [
         _pooled(entries, args.level),
+        _modulators(entries),
         _per_antenna(entries, args.level),
         "\n".join([*(f"note: {line}" for line in notes), *(f"wrote {path}" for path in outputs)]),
     ]
@@ -164,6 +175,32 @@ def _row(entry: Entry, level: float) -> list[str]:
     ]
 
 
+def _modulators(entries: Sequence[Entry]) -> str:
+    rows = [
+        [
+            entry.name,
+            *(
+                "" if db is None else f"{db:.2f}"
+                for db in (*found.levels_db().values(), found.pooled.highest_db)
+            ),
+            f"{found.rms_dbfs:.1f} dBFS",
+            "" if found.spectrum.aclr_db is None else f"{found.spectrum.aclr_db:.1f} dB",
+            f"{found.clipped:,} of {found.samples:,}",
+        ]
+        for entry in entries
+        if (found := entry.measurement.waveform)
+    ]
+    if not rows:
+        return ""
+    return "\n".join(
+        [
+            "The modulator's own samples, payload only: PAPR in dB at each CCDF level",
+            table(["design", *LEVELS, "highest", "RMS", "ACLR", "clipped"], rows),
+            "For these designs, `filtered` and `power` above come from the same samples.",
+        ]
+    )
+
+
 def _per_antenna(entries: Sequence[Entry], level: float) -> str:
     most = max(len(entry.measurement.antennas) for entry in entries)
     if most == 1:
@@ -184,5 +221,8 @@ def _per_antenna(entries: Sequence[Entry], level: float) -> str:
 def _notes(entries: Sequence[Entry], level: float) -> Iterator[str]:
     sampled = [entry.measurement.filtered or entry.measurement.pooled for entry in entries]
     sampled += [entry.measurement.pooled for entry in entries]
-    if any(not ccdf.exact and ccdf.samples * level < _FEW for ccdf in sampled):
-        yield f"under {_FEW} samples lie above that level, so sampled figures may be low; give more --layers"
+    if not all(ccdf.resolves(level) for ccdf in sampled):
+        yield (
+            f"under {FEWEST_ABOVE} samples lie above that level, so sampled figures may be low; "
+            "give more --layers"
+        )

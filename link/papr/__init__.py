@@ -4,5 +4,7 @@ from .comparison import Entry, compare
 from .distribution import Ccdf
 from .measurement import Measurement, ccdf, measure
 from .pulse import Pulse
+from .spectrum import Spectrum
+from .waveform import Waveform
 
-__all__ = ["Ccdf", "Entry", "Measurement", "Pulse", "ccdf", "compare", "measure"]
+__all__ = ["Ccdf", "Entry", "Measurement", "Pulse", "Spectrum", "Waveform", "ccdf", "compare", "measure"]

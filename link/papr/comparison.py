@@ -10,7 +10,7 @@ from cubeshape.support.progress import Progress, silent
 from cubeshape.support.workers import Workers
 
 from .measurement import Measurement, measure_on, plan
-from .pulse import Pulse
+from .pulse import DEFAULT_PULSE, Pulse, pulse_for
 
 if TYPE_CHECKING:
     from cubeshape.golden import Design
@@ -67,7 +67,7 @@ def compare(
     baselines: bool = True,
     layers: int | None = None,
     exact: bool = False,
-    pulse: Pulse | None = Pulse(),  # noqa: B008 (it is frozen)
+    pulse: Pulse | None = DEFAULT_PULSE,
     seed: int = 1,
     workers: int | None = 1,
     progress: Progress = silent,
@@ -93,6 +93,7 @@ def compare(
     )
     for design in designs:  # refuse before any long work
         plan(design, layers, exact=exact)
+        pulse_for(design, pulse)
     given = {_family(design): design for design in designs if _is_unshaped(design)}
     measured: dict[tuple[Design, bool], Measurement] = {}
     unshaped: dict[Hashable, Measurement] = {}
@@ -113,6 +114,7 @@ def compare(
                 unshaped[family] = get(plain)
                 if family not in given:
                     title = f"{plain.code} {plain.qam}-QAM unshaped"
+                    title += f", roll-off {plain.options.rolloff:g}" if plain.modulator else ""
                     entries.append(Entry(title, plain, get(plain), baseline=True))
                 if plain.lattice.is_ofdm:
                     spread = get(plain, True)
@@ -130,4 +132,5 @@ def _is_unshaped(design: "Design") -> bool:
 def _family(design: "Design") -> Hashable:
     """What designs with the same unshaped form have in common."""
     matrix = None if design.lattice.is_ofdm else design.generator.round(12).tobytes()
-    return design.code, matrix, design.gamma, design.qam, design.dac_bits
+    modulator = design.options.rolloff, design.options.oversampling, design.options.backoff
+    return design.code, matrix, design.gamma, design.qam, design.dac_bits, modulator

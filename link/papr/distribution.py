@@ -15,6 +15,7 @@ BIN_DB = 0.001
 _FLOOR_DB, _TOP_DB = -10, 110
 _BINS = round((_TOP_DB - _FLOOR_DB) / BIN_DB)
 _Z_95 = 1.96
+FEWEST_ABOVE = 10  # samples above a level, for a sampled figure to be believed
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,10 @@ class Ccdf:
         """
         require(0 <= probability < 1, f"the CCDF level is {probability}; give one from 0 to below 1")
         return min(float(self._levels[np.searchsorted(-self._above, -probability)]), self.highest_db)
+
+    def resolves(self, probability: float) -> bool:
+        """Whether there are enough samples to read the level at this `probability`."""
+        return self.exact or self.samples * probability >= FEWEST_ABOVE
 
     def interval(self, probability: float = CCDF_LEVEL) -> tuple[float, float]:
         """Give the 95% interval of `at`, taking the samples as independent.

@@ -1,4 +1,4 @@
-"""CCDF curves and constellation pictures."""
+"""CCDF curves, spectra and constellation pictures."""
 
 import math
 from collections.abc import Sequence
@@ -55,24 +55,50 @@ def write_ccdf(
     def draw(figure: "Figure") -> None:
         panels = figure.subplots(1, 2 if pulse else 1, sharex=True, sharey=True, squeeze=False)[0]
         for k, entry in enumerate(entries):
-            rank = sum(other.baseline == entry.baseline for other in entries[:k])
-            style = {
-                "color": plots.GREY if entry.baseline else plots.colour(rank),
-                "linestyle": _DASHES[(rank if entry.baseline else rank // len(plots.COLOURS)) % len(_DASHES)],
-            }
-            found = entry.measurement
+            found, style = entry.measurement, _style(entries, k)
             label = f"{plots.plain(entry.name)} ({'exact' if found.exact else 'sampled'})"
             draw_curve(panels[0], found.pooled, label, **style)
             if found.filtered:
                 draw_curve(panels[1], found.filtered, label, **style)
         finish_ccdf(panels[0], "At the Nyquist rate" if ofdm == {True} else "At the symbol rate", level=level)
         if pulse:
-            title = pulse.description if len(ofdm) == 1 else f"filtered, {pulse.oversampling}x oversampled"
+            pulses = {entry.measurement.pulse for entry in entries}
+            title = pulse.description if len(pulses) == 1 else "after each design's pulse filter"
             finish_ccdf(panels[1], f"{title[0].upper()}{title[1:]} (sampled)", level=level, limits=False)
             panels[1].set_ylabel("")
         figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
 
     plots.save(draw, path, size=(11 if pulse else 8, 4.4 + 0.11 * len(entries)), force=force)
+
+
+def write_spectra(entries: Sequence[Entry], path: PathLike, *, force: bool = False) -> None:
+    """The spectrum of each modulator's samples, with the edges of its channel."""
+
+    def draw(figure: "Figure") -> None:
+        axes = figure.subplots()
+        for k, entry in enumerate(entries):
+            waveform, pulse = entry.measurement.waveform, entry.measurement.pulse
+            if waveform and pulse:
+                found = waveform.spectrum
+                label = plots.plain(entry.name) + (f": ACLR {found.aclr_db:.1f} dB" if found.aclr_db else "")
+                axes.plot(found.frequencies, found.density_db, label=label, **_style(entries, k))
+                for side in (-1, 1):
+                    axes.axvline(side * (1 + pulse.rolloff) / 2, color=plots.GREY, linewidth=0.6)
+        axes.set(xlabel="frequency, in symbol rates", ylabel="power density (dB)")
+        axes.set_title("The modulator's samples, and the edges of their channel")
+        figure.legend(loc="outside lower center")
+
+    plots.save(draw, path, size=(8, 4.4 + 0.22 * len(entries)), force=force)
+
+
+def _style(entries: Sequence[Entry], index: int) -> dict[str, Any]:
+    """Designs differ in colour. Baselines are grey, and differ in their dashes."""
+    baseline = entries[index].baseline
+    rank = sum(other.baseline == baseline for other in entries[:index])
+    return {
+        "color": plots.GREY if baseline else plots.colour(rank),
+        "linestyle": _DASHES[(rank if baseline else rank // len(plots.COLOURS)) % len(_DASHES)],
+    }
 
 
 def constellation(entry: Entry, seed: int = 1) -> Array:

@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cubeshape.golden.stats import CCDF_LEVEL
 from cubeshape.support.arguments import whole
 from cubeshape.support.arrays import Array
 from cubeshape.support.errors import ToolError, require
@@ -16,8 +15,10 @@ from cubeshape.support.workers import Lost, Workers
 
 from ..channel import from_words
 from .distribution import Ccdf, Histogram
-from .pulse import Pulse
+from .pulse import DEFAULT_PULSE, Pulse, pulse_for
+from .results import Measurement as Measurement
 from .tally import PART_SAMPLES, Part, antennas, random_codewords, tally, unit
+from .waveform import measure_waveform
 
 if TYPE_CHECKING:
     from cubeshape.golden import Design
@@ -27,93 +28,6 @@ MAX_LAYERS = 10**10
 DEFAULT_LAYERS = 10**6  # as in the paper
 _OFDM_SAMPLES = 1 << 22
 _EVM_SAMPLES = 1 << 17
-_CURVE_STEP_DB = 0.05
-
-
-@dataclass(frozen=True)
-class Measurement:
-    """The figures of one design. For OFDM there is one antenna, and a layer is an OFDM symbol.
-
-    Attributes:
-        title: What was measured.
-        layers: How many were counted at the symbol rate.
-        pooled: The CCDF at the symbol rate, of all antennas together.
-        antennas: The same for each antenna.
-        mean_power: Of each antenna, in the units of `Design.signal`.
-        power_increase: The average power against the unshaped code's; 0.01 is 1% more.
-        peak_db: The guaranteed peak, before the DAC's rounding.
-        peak_dac_db: A bound on the peak that allows for that rounding.
-        peak_exact: True if some input reaches `peak_db`, and False if it is a proven bound.
-        evm: The error of the DAC words against the floating-point codeword; 0.01 is 1%. None for
-            DFT-spread OFDM.
-        pulse: The pulse filter, if there was one.
-        filtered: The pooled CCDF after that filter. It is always sampled.
-        filtered_antennas: The same for each antenna.
-    """
-
-    title: str
-    layers: int
-    pooled: Ccdf
-    antennas: tuple[Ccdf, ...]
-    mean_power: tuple[float, ...]
-    power_increase: float
-    peak_db: float
-    peak_dac_db: float
-    peak_exact: bool
-    evm: float | None
-    pulse: Pulse | None
-    filtered: Ccdf | None
-    filtered_antennas: tuple[Ccdf, ...]
-
-    @property
-    def exact(self) -> bool:
-        return self.pooled.exact
-
-    @property
-    def evm_db(self) -> float | None:
-        return 20 * math.log10(self.evm) if self.evm else None
-
-    def to_json(self, level: float = CCDF_LEVEL) -> dict[str, Any]:
-        """Give the figures as `cubeshape papr --json` prints them.
-
-        Args:
-            level: The CCDF level at which PAPR is read.
-        """
-
-        def curve(ccdf: Ccdf) -> dict[str, list[float]]:
-            levels, above = ccdf.curve(_CURVE_STEP_DB)
-            return {"papr_db": levels.round(9).tolist(), "probability": above.tolist()}
-
-        filtered = None
-        if self.pulse and self.filtered:
-            filtered = {
-                **vars(self.pulse),
-                "papr_db": self.filtered.at(level),
-                "highest_db": self.filtered.highest_db,
-                "antenna_papr_db": [ccdf.at(level) for ccdf in self.filtered_antennas],
-                "ccdf": curve(self.filtered),
-            }
-        return {
-            "title": self.title,
-            "exact": self.exact,
-            "layers": self.layers,
-            "papr_db": self.pooled.at(level),
-            "papr_interval_db": list(self.pooled.interval(level)),
-            "highest_db": self.pooled.highest_db,
-            "peak_db": self.peak_db,
-            "peak_dac_db": self.peak_dac_db,
-            "peak_exact": self.peak_exact,
-            "mean_power": float(np.mean(self.mean_power)),
-            "power_increase": self.power_increase,
-            "evm": self.evm,
-            "evm_db": self.evm_db,
-            "antennas": [
-                {"papr_db": ccdf.at(level), "highest_db": ccdf.highest_db, "mean_power": power}
-                for ccdf, power in zip(self.antennas, self.mean_power, strict=True)
-            ],
-            "ccdf": curve(self.pooled),
-            "filtered": filtered,
-        }
 
 
 def ccdf(design: "Design", *, layers: int | None = None, seed: int = 1) -> Ccdf:
@@ -132,7 +46,7 @@ def measure(
     *,
     layers: int | None = None,
     exact: bool = False,
-    pulse: Pulse | None = Pulse(),  # noqa: B008 (it is frozen)
+    pulse: Pulse | None = DEFAULT_PULSE,
     spread: bool = False,
     seed: int = 1,
     workers: int | None = 1,
@@ -145,7 +59,8 @@ def measure(
         layers: How many random layers to send. If the design has no more inputs than this, each is sent once
             instead. By default up to 2**24 inputs are enumerated, and a larger design is sampled.
         exact: Enumerate every input, up to 1e10 of them.
-        pulse: The filter after which to measure again, or None.
+        pulse: The filter after which to measure again, or None. A design with a modulator is measured on
+            its own samples instead, and refuses any other pulse than its own.
         spread: Measure DFT-spread OFDM of the same size, in place of an OFDM design.
         seed: Of the random layers.
         workers: How many processes. None takes one for each core.
@@ -169,14 +84,16 @@ def measure_on(
     require(design.lattice.is_ofdm or not spread, f"{design.title} is not OFDM, so it has no DFT-spread form")
     design = design.unshaped() if spread else design
     sampled, enumerated = plan(design, layers, exact=exact)
-    if pulse and design.lattice.is_ofdm:
-        pulse = replace(pulse, rolloff=0.0)
+    pulse = pulse_for(design, pulse)
+    modulated = pulse is not None and design.modulator is not None and not spread
+    waveform = measure_waveform(pool, design, layers and sampled, seed, progress) if modulated else None
+    ideal_pulse = None if modulated else pulse
     title = f"{design.code} {design.qam}-QAM DFT-spread" if spread else design.title
     parts: list[Part] = []
     if enumerated:
         parts += _split(Part(design, 0, enumerated, None, None, spread))
-    if pulse or not enumerated:
-        parts += _split(Part(design, 0, sampled, seed, pulse, spread))
+    if ideal_pulse or not enumerated:
+        parts += _split(Part(design, 0, sampled, seed, ideal_pulse, spread))
 
     plain, filtered = Histogram(antennas(design)), Histogram(antennas(design))
     progress(title, 0, len(parts))
@@ -194,6 +111,12 @@ def measure_on(
     pooled = plain.ccdf(exact=bool(enumerated))
     unshaped_power = np.mean(stats.mean_power) / (1 + stats.power_increase)
     power = np.array([unshaped_power]) if spread else plain.mean_power / design.scale**2
+    after, after_each = None, tuple[Ccdf, ...]()
+    if waveform:
+        after, after_each, power = waveform.pooled, waveform.antennas, np.array(waveform.mean_power)
+    elif pulse:
+        after = filtered.ccdf(exact=False)
+        after_each = tuple(filtered.ccdf(exact=False, antenna=r) for r in each)
     # Unshaped OFDM peaks when all N carriers add up: N times the constellation's own peak.
     peak_db = stats.peak.db - 10 * math.log10(design.n) * spread
     return Measurement(
@@ -208,8 +131,9 @@ def measure_on(
         stats.peak.exact,
         None if spread else _evm(design, seed),
         pulse,
-        filtered.ccdf(exact=False) if pulse else None,
-        tuple(filtered.ccdf(exact=False, antenna=r) for r in each if pulse),
+        after,
+        after_each,
+        waveform,
     )
 
 

@@ -1,13 +1,17 @@
 """The root-raised-cosine filter, applied to periodic blocks so that it is never truncated."""
 
 import numbers
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cubeshape.support.arrays import Array
 from cubeshape.support.errors import require
+
+if TYPE_CHECKING:
+    from cubeshape.golden import Design
 
 MAX_OVERSAMPLING = 32
 
@@ -49,6 +53,25 @@ class Pulse:
         # Polyphase form: output sample k of every symbol comes from a filter of its own at the symbol rate.
         phases = fft.ifft(spectrum[..., None, :] * _phases(self, period), overwrite_x=True)
         return np.asarray(phases.swapaxes(-1, -2).reshape(*blocks.shape[:-1], -1))
+
+
+# This very object stands for "no pulse was asked for".
+DEFAULT_PULSE = Pulse()
+
+
+def pulse_for(design: "Design", asked: Pulse | None) -> Pulse | None:
+    """The pulse after which `design` is measured: a modulator has its own, and plain OFDM has no roll-off."""
+    if asked is None:
+        return None
+    if design.modulator is None:
+        return replace(asked, rolloff=0.0) if design.lattice.is_ofdm else asked
+    own = Pulse(rolloff=design.options.rolloff or 0, oversampling=design.modulator.oversampling)
+    require(
+        asked is DEFAULT_PULSE or asked == own,
+        f"{design.title} has a modulator, whose pulse is fixed ({own.description}); "
+        "leave out --rolloff and --oversampling, or make a design with the other pulse",
+    )
+    return own
 
 
 @lru_cache(maxsize=8)

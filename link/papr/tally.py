@@ -55,6 +55,8 @@ def tally(part: Part) -> tuple[Histogram, Histogram | None]:
     """The powers at the symbol rate, and after the pulse filter if there is one."""
     design, count = part.design, antennas(part.design)
     plain, filtered = Histogram(count), Histogram(count) if part.pulse else None
+    # An OFDM symbol is interpolated alone, unless a modulator filters them all as one stream.
+    period = design.n if design.lattice.is_ofdm and design.modulator is None else _PERIOD
     for symbols in _chunks(part):
         if part.seed is None and design.layers > 1:
             _add_every_position(design, symbols, plain)
@@ -63,7 +65,7 @@ def tally(part: Part) -> tuple[Histogram, Histogram | None]:
         for antenna, signal in enumerate(signals):
             plain.add(antenna, _power(signal.astype(complex)))
             if part.pulse and filtered:
-                for periods in _periods(signal, design.n if design.lattice.is_ofdm else _PERIOD):
+                for periods in _periods(signal, period):
                     filtered.add(antenna, _power(part.pulse.apply(periods)))
     return plain, filtered
 

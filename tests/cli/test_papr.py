@@ -77,3 +77,19 @@ def test_bad_input_is_refused_before_any_work(cli, saved, options, message):
     run = cli("papr", saved("a.json", "perfect5", 256, "plus"), *options)
     assert run.status == 2 and message in run.err and len(run.err.splitlines()) == 1
     assert Path("mine.png").read_text() == "mine" and len(list(Path().iterdir())) == 2
+
+
+def test_a_modulator_is_measured_on_its_samples_and_their_spectrum_is_drawn(cli, saved):
+    design = Path(__file__).parents[1] / "designs/modulators/golden-64-plus-square.json"
+    run = cli("papr", design, "--layers", 20_000, "--spectrum", "s.svg")
+    assert "own samples" in run.out and "0 of 80,000" in run.out and "roll-off 0.5, 4x" in run.out
+    assert Path("s.svg").read_text().count("ACLR 5") == 2
+    found = cli("papr", design, "--layers", 20_000, "--no-baseline", "--json").json["designs"][0]
+    assert found["modulator"]["papr_db"]["1e-4"] == found["filtered"]["papr_db"]
+    for arguments, cause in [
+        ((design, "--rolloff", 0.25), "pulse is fixed"),
+        ((design, "--spectrum", "t.png", "--no-filter"), "leave out --no-filter"),
+        ((saved("a.json", "golden", 64, "plus"), "--spectrum", "t.png"), "has no modulator"),
+    ]:
+        run = cli("papr", *arguments)
+        assert run.status == 2 and cause in run.err
