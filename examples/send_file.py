@@ -2,8 +2,8 @@
 
     python examples/send_file.py DESIGN FILE [-o COPY] [--snr 40]
 
-The design needs a modulator: make it with `cubeshape design --rolloff 0.25`. Icarus Verilog simulates some
-thousands of samples a second, so choose a small file. Exits 1 unless every byte comes back.
+The design needs a modulator: make it with `cubeshape design --rolloff 0.25`. Icarus Verilog simulates about
+a thousand samples a second, so choose a small file. Exits 1 unless every byte comes back.
 """
 
 import argparse
