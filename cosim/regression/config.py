@@ -25,7 +25,7 @@ from .own_module import matches, own_module
 
 VERSION = 1
 MAX_JOBS = 10_000
-_DEFAULT_SEARCH = {"qam": 64, "method": "plus"}
+_DEFAULT_SEARCH: dict[str, Any] = {"qam": 64, "method": "plus"}
 # Keys whose value alone would say nothing in a job's name.
 _NAMED_WITH_KEY = (*RUN, "dac_bits", "effort", "gamma", "tuser_bits", "interval")
 

@@ -40,9 +40,13 @@ _TABLE_VALUES: dict[str, tuple[type, ...]] = {
     "clock": (float,),
 }
 _KEYS = SOURCES | SEARCH | CORES | RUN | _OWN_RTL | {"timeout": int}
-_NOUNS = {
-    **{str: "text in quotes", int: "a whole number", float: "a number", bool: "true or false"},
-    **{dict: "a table", list: "a list of texts"},
+_NOUNS: dict[type, str] = {
+    str: "text in quotes",
+    int: "a whole number",
+    float: "a number",
+    bool: "true or false",
+    dict: "a table",
+    list: "a list of texts",
 }
 
 
