@@ -54,6 +54,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="with --handshake valid: inputs come at least N clocks apart, and so do the time slots",
     )
+    ports.add_argument(
+        "--samples-per-clock",
+        type=whole_number(1, 64),
+        default=1,
+        metavar="N",
+        help="the modulator's samples for each antenna in one beat; a divisor of its oversampling (default 1)",
+    )
     add_force(parser)
 
 
