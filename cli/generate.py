@@ -56,27 +56,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     ports.add_argument(
         "--samples-per-clock",
-        type=whole_number(1, 64),
+        type=whole_number(1, 4),
         default=1,
         metavar="N",
-        help="the modulator's samples for each antenna in one beat; a divisor of its oversampling (default 1)",
+        help="samples in a beat of the modulator: 1 (default), 2 or 4, and at most its oversampling",
     )
     add_force(parser)
 
 
 def run(args: argparse.Namespace) -> Outcome:
     from cubeshape.golden import Design
-    from cubeshape.golden.roles import layout
     from cubeshape.rtl import Options
     from cubeshape.rtl.bundle import write_bundle
     from cubeshape.rtl.bundle.identity import fusesoc_name, namesakes
+    from cubeshape.rtl.ports import interface_of
 
     options = Options(**{field.name: getattr(args, field.name) for field in dataclasses.fields(Options)})
     design = Design.load(args.design)
     bundle = write_bundle(design, args.output, options, force=args.force)
     modules = {}
     for role, module in bundle.modules.items():
-        bits_in, bits_out = (beat.width for beat in layout(design, role))
+        core = interface_of(design, role, options)
+        bits_in, bits_out = core.beat_in.width, core.beat_out.width
         modules[role] = {**dataclasses.asdict(module), "bits_in": bits_in, "bits_out": bits_out}
     warnings = [
         f"{folder} holds other cores that are also called {options.name}_*; "

@@ -5,7 +5,9 @@ import dataclasses
 from pathlib import Path
 from typing import Any
 
-from cubeshape.golden.roles import ROLES
+from cubeshape.golden import Design
+from cubeshape.golden.roles import ALL_ROLES, role_named
+from cubeshape.rtl import Options
 from cubeshape.support.files import read_bytes
 
 from .common import Outcome, progress_bar, table
@@ -32,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="ecp5 (default) and ice40 are placed and routed; xc7, Xilinx 7-series, is only synthesised",
     )
     parser.add_argument(
-        "--role", choices=ROLES, action="append", help="only this module; may be repeated (default all three)"
+        "--role", choices=ALL_ROLES, action="append", help="only this module; may be repeated (default all)"
     )
     parser.add_argument("--no-route", action="store_true", help="stop after synthesis: quicker, and no Fmax")
     parser.add_argument(
@@ -46,9 +48,9 @@ def run(args: argparse.Namespace) -> Outcome:
 
     modules: dict[str, dict[str, Any]] = {}
     with open_bundle(args.bundle) as bundle, progress_bar() as progress:
-        payload = bundle.design.n * bundle.design.symbol_bits
-        interval = bundle.options.interval
-        for role in dict.fromkeys(args.role or ROLES):
+        roles = list(dict.fromkeys(args.role or bundle.modules))
+        payloads = {role: _bits_per_clock(bundle.design, role, bundle.options) for role in roles}
+        for role in roles:
             module = bundle.modules[role]
             figures = synthesise(
                 read_bytes(module.path, "Verilog file", _MAX_BYTES),
@@ -59,7 +61,7 @@ def run(args: argparse.Namespace) -> Outcome:
                 seed=args.seed,
                 progress=progress,
             )
-            rate = figures.fmax_mhz and round(figures.fmax_mhz * payload / interval / 1000, 3)
+            rate = figures.fmax_mhz and round(figures.fmax_mhz * payloads[role] / 1000, 3)
             modules[role] = {
                 "name": module.name,
                 **dataclasses.asdict(figures),
@@ -68,15 +70,24 @@ def run(args: argparse.Namespace) -> Outcome:
             }
     data = {"design": bundle.design.title, "target": args.target, "seed": args.seed, "modules": modules}
     header = ("module", "LUTs", "flip-flops", "DSPs", "RAMs", "Fmax MHz", "latency", "Gbit/s", "figures from")
-    rate_text = f"in {interval} clocks" if interval > 1 else "a clock"
+    rates = " and ".join(dict.fromkeys(f"{bits:.4g}" for bits in payloads.values()))
     lines = [
         f"{bundle.design.title} on {args.target}",
         table(header, map(_row, modules.values())),
         *(f"{entry['name']} is not routed: {entry['note']}." for entry in modules.values() if entry["note"]),
-        f"{_LUTS[args.target]} Gbit/s is payload, at {payload} bits {rate_text}.",
+        f"{_LUTS[args.target]} Gbit/s is payload, at {rates} bits a clock.",
         "Out of context, by Yosys and nextpnr: not from a board or from a vendor's tools.",
     ]
     return Outcome(data, "\n".join(lines))
+
+
+def _bits_per_clock(design: Design, role: str, options: Options) -> float:
+    """The payload at full rate. A modulator's is that between a burst's preamble and its tail."""
+    layer_bits = design.n * design.symbol_bits
+    if not role_named(role).takes_packets:
+        return layer_bits / options.interval
+    slot_bits = layer_bits * design.layers / design.slots
+    return slot_bits * options.samples_per_clock / design.require_modulator().oversampling
 
 
 def _row(entry: dict[str, Any]) -> list[object]:

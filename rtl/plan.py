@@ -8,6 +8,7 @@ from cubeshape.golden.roles import role_named
 from cubeshape.golden.slots import dac_words
 
 from .modulator.plan import ModulatorPlan, plan_modulator
+from .netlist.cells import Kind
 from .netlist.lowering import MatrixBuilder, lower
 from .netlist.schedule import BUDGETS, Schedule, schedule
 from .netlist.sums import cheapest, with_multipliers
@@ -30,6 +31,11 @@ class CorePlan:
     schedule: Schedule
 
     @property
+    def schedules(self) -> list[Schedule]:
+        """Every copy of a datapath that it holds."""
+        return [self.schedule]
+
+    @property
     def stages(self) -> int:
         """Registers from input buffer to output register: the arithmetic, and the wait for the last layer."""
         layers = self.interface.layers
@@ -50,11 +56,13 @@ class Estimate:
         luts: Close to what an ECP5 needs.
         flip_flops: Likewise.
         latency: In clocks, and exact.
+        multipliers: The products that the Verilog leaves to DSP blocks. Only the option `dsp` makes any.
     """
 
     luts: int
     flip_flops: int
     latency: int
+    multipliers: int = 0
 
 
 @lru_cache(maxsize=6)
@@ -95,8 +103,9 @@ def estimate(design: Design, role: str, options: Options = _DEFAULT) -> Estimate
         options: How to build it.
     """
     plan = make_plan(design, role, options)
+    multipliers = sum(cell.kind is Kind.MULTIPLY for each in plan.schedules for cell in each.live)
     if isinstance(plan, ModulatorPlan):
-        return Estimate(plan.luts, plan.flip_flops, plan.latency)
+        return Estimate(plan.luts, plan.flip_flops, plan.latency, multipliers)
     beat_in, beat_out, layers = plan.interface.beat_in, plan.interface.beat_out, plan.interface.layers
     passed = options.tuser_bits + plan.interface.passes_tlast
     fields = sum(len(plan.schedule.circuit.outputs[name].bits) for name in beat_out.names)
@@ -110,4 +119,5 @@ def estimate(design: Design, role: str, options: Options = _DEFAULT) -> Estimate
         luts=plan.schedule.luts + skid + slots - slots // layers + pacer + 6 * layers,
         flip_flops=plan.schedule.flip_flops + buffer + delays + slots + pacer + skid + output,
         latency=plan.latency,
+        multipliers=multipliers,
     )

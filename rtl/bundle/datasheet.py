@@ -5,6 +5,7 @@ import math
 from cubeshape.golden import Design, InputError
 from cubeshape.link.papr import Ccdf, ccdf
 
+from ..plan import estimate
 from .manifest import Bundle
 from .render import render
 from .timing import UNSPECIFIED, timing
@@ -40,6 +41,7 @@ def datasheet(bundle: Bundle) -> str:
         decades=_DECADES,
         most_db=2 * math.floor(highest / 2) + 2,
         ranges={role: _output_range(design, role) for role in ("shaper", "tx")},
+        multipliers={role: estimate(design, role, bundle.options).multipliers for role in bundle.modules},
         rms_words=design.scale * math.sqrt(max(design.stats.mean_power)),
     )
 

@@ -2,13 +2,13 @@
 
 import dataclasses
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from cubeshape.golden import Design, InputError
-from cubeshape.golden.roles import ROLES
+from cubeshape.golden.roles import roles_of
 from cubeshape.support.files import MARK, PathLike, decode_text, read_bytes
 
 from ..options import HANDSHAKES, PIPELINES, Options
@@ -48,7 +48,8 @@ class Bundle:
         folder: Where it is.
         design: The design that it was generated from.
         options: The options that it was generated with.
-        modules: Its Verilog modules, by role: "shaper", "unshaper" and "tx".
+        modules: Its Verilog modules, by role: "shaper", "unshaper", "tx" and, if the design has one,
+            "modulator".
         revision: Of the cores' stream logic. In revision 1, `s_axis_tready` is high during reset.
     """
 
@@ -66,7 +67,7 @@ class Bundle:
 def describe(folder: PathLike, design: Design, options: Options, latencies: Mapping[str, int]) -> Bundle:
     """The bundle that these make in `folder`, whether or not it has been written."""
     folder = Path(folder)
-    names = {role: f"{options.name}_{role}" for role in ROLES}
+    names = {role: f"{options.name}_{role}" for role in roles_of(design)}
     modules = {
         role: Module(name, folder / "rtl" / f"{name}.v", latencies[role]) for role, name in names.items()
     }
@@ -105,7 +106,7 @@ def load_bundle(folder: PathLike) -> Bundle:
         raise InputError(
             f"{folder / 'design.json'} is not the design that this bundle was made from; {_CURE}"
         )
-    bundle = describe(folder, design, _options(path, record), _latencies(path, record))
+    bundle = describe(folder, design, _options(path, record), _latencies(path, record, roles_of(design)))
     for module in bundle.modules.values():
         if not module.path.is_file():
             raise InputError(f"{module.path} is missing; {_CURE}")
@@ -148,10 +149,10 @@ def _options(path: Path, record: Mapping[str, Any]) -> Options:
         raise InputError(f"{path} is damaged: {error}, or {_CURE}") from None
 
 
-def _latencies(path: Path, record: Mapping[str, Any]) -> dict[str, int]:
+def _latencies(path: Path, record: Mapping[str, Any], roles: Sequence[str]) -> dict[str, int]:
     stored = record.get("latency")
     if not isinstance(stored, dict) or not all(
-        type(stored.get(role)) is int and 0 <= stored[role] <= MAX_LATENCY for role in ROLES
+        type(stored.get(role)) is int and 0 <= stored[role] <= MAX_LATENCY for role in roles
     ):
-        raise InputError(f'{path} is damaged: "latency" must hold clocks for {", ".join(ROLES)}; {_CURE}')
+        raise InputError(f'{path} is damaged: "latency" must hold clocks for {", ".join(roles)}; {_CURE}')
     return stored

@@ -7,11 +7,10 @@ from typing import Any
 import jinja2
 
 from cubeshape.golden import Design
-from cubeshape.golden.roles import ROLES, role_named
 from cubeshape.golden.slots import dac_words, plain_words
 from cubeshape.support.files import MARK
 
-from ..ports import Interface
+from ..ports import interface_of
 from .identity import fusesoc_name
 from .manifest import Bundle
 
@@ -42,7 +41,7 @@ def render(template: str, bundle: Bundle, **values: Any) -> str:
             name=bundle.options.name,
             fusesoc_name=fusesoc_name(bundle),
             ready=bundle.options.handshake == "axis",
-            cores={role: _core(bundle, role) for role in ROLES},
+            cores={role: _core(bundle, role) for role in bundle.modules},
             word_places=_word_places,
             vhdl_name=_vhdl_name,
             **values,
@@ -51,7 +50,7 @@ def render(template: str, bundle: Bundle, **values: Any) -> str:
 
 
 def _core(bundle: Bundle, role: str) -> dict[str, object]:
-    interface = Interface(bundle.design, role_named(role), bundle.options)
+    interface = interface_of(bundle.design, role, bundle.options)
     return {
         "name": bundle.modules[role].name,
         "file": bundle.relative(role),
@@ -63,7 +62,7 @@ def _core(bundle: Bundle, role: str) -> dict[str, object]:
         "zeros_below": interface.zeros_below,
         "realigns": interface.realigns,
         "ports": {port.name: port for port in interface.ports()},
-        # As in a Verilog concatenation: tuser and tlast, if any, then tdata.
+        # As in a Verilog concatenation: the sidebands, then tdata.
         "payload_in": interface.payload("s_axis")[::-1],
         "payload_out": interface.payload("m_axis")[::-1],
     }

@@ -6,8 +6,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from cubeshape.golden import Design
-from cubeshape.golden.roles import ROLES
-from cubeshape.support.errors import require
+from cubeshape.golden.modulator.beats import check_input_rate
+from cubeshape.golden.roles import roles_of
+from cubeshape.support.errors import InputError, require
 from cubeshape.support.files import PathLike, write_tree
 
 from .. import Options, build
@@ -35,7 +36,8 @@ def write_bundle(
         rtl_only: Write just what `verify`, `prove` and `synth` read, in about half the time.
         force: Also replace files that cubeshape did not write, or that were edited.
     """
-    cores = {role: build(design, role, options) for role in ROLES}
+    _check_samples_per_clock(design, options)
+    cores = {role: build(design, role, options) for role in roles_of(design)}
     bundle = describe(folder, design, options, {role: core.latency for role, core in cores.items()})
     files = {
         "design.json": design.to_json(),
@@ -61,6 +63,17 @@ def open_bundle(path: PathLike) -> Iterator[Bundle]:
     design = Design.load(path)
     with tempfile.TemporaryDirectory(prefix="cubeshape-") as folder:
         yield write_bundle(design, folder, rtl_only=True)
+
+
+def _check_samples_per_clock(design: Design, options: Options) -> None:
+    """Refuse at once, and not after the other cores are built."""
+    if design.modulator is not None:
+        check_input_rate(design.lattice, design.qam, design.modulator.oversampling, options.samples_per_clock)
+    elif options.samples_per_clock > 1:
+        raise InputError(
+            "--samples-per-clock is for the modulator, and this design has none; "
+            "leave it out, or make the design with --rolloff"
+        )
 
 
 def _companions(bundle: Bundle) -> dict[str, str]:

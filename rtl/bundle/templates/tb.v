@@ -8,7 +8,7 @@
 
 module {{ name }}_tb;
   reg clk;
-  wire [{{ cores | length - 1 }}:0] done;
+  wire [{{ vectors | length - 1 }}:0] done;
 
   initial begin
     clk = 0;
@@ -26,7 +26,7 @@ module {{ name }}_tb;
       $display("PASS");
       $finish;
     end
-{% for role, core in cores.items() %}
+{% for role, core in cores.items() if role in vectors %}
 {% set files = vectors[role] %}
 
   wire {{ role }}_rst;
