@@ -14,7 +14,8 @@ _CALL = re.compile(rf"\b({'|'.join(name.title() for name in FUNCTIONS)})\[([^][]
 _C_ARRAY = re.compile(r"\]\s*=\s*\{")
 _COMMENT = re.compile(
     rf"""(?P<string>(?!\"\"\"|"\#)(?:{STRING}))
-    | (?s: \(\*.*?(?:\*\)|\Z) | (?<![\w.])/\*.*?(?:\*/|\Z) | ^\"\"\".*?(?:\"\"\"|\Z)
+    | (?s: (?<!\w)\(\*.*?(?:\*\)|\Z) | (?<![\w.])/\*.*?(?:\*/|\Z)
+         | (?<![^\s=(])\"\"\".*?(?:\"\"\"|\Z)
          | ^[ \t]*[%#]\{{[ ]*$.*?(?:^[ \t]*[%#]\}}[ ]*$|\Z) | ^\#=\s.*?(?:=\#|\Z) )
     | ^[ \t]*//.* | //[ ]?MatrixForm | ^```\w*$
     | (?P<modulo>\)[ ]*%[ ]*\d+[ ]*$)
@@ -35,7 +36,8 @@ _REWRITES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"\bnp\.int\d+(?=\(-?\d+\))", ""),  # NumPy prints the type of each scalar in a list
     (r"\A(\s*)1; *$", r"\1"),  # marks an Octave file as a script
     (r"\.\.\..*\n?", CONTINUED),
-    (r"\\\n([^\s,}]*)", rf"\1{CONTINUED}"),  # Mathematica breaks long lines even inside a number
+    (r"\\\n([^\s,}]*)(?=.*[,}])", rf"\1{CONTINUED}"),  # Mathematica breaks lines even inside a number
+    (r"\\\n", CONTINUED),
     (r"(?<!\S)\[(?:(\d+),|,(\d+))\](?!\S)", r"R\1\2"),  # the labels that R prints
     (r"^\|[-:| ]+\| *$", ""),  # a Markdown table's rule, then its rows
     (r"^\|.*\| *$", lambda row: row[0].replace("|", ";")),

@@ -37,10 +37,11 @@ def evaluate(source: Piece, names: Names) -> Value:
         return Parser(text, known).value()
     except Fault as fault:
         line, rest = Piece(source.line, text).part(fault.position)
+        reason = "is a transpose" if rest.startswith(("'", ".'", ".T")) else fault
         call = re.match(r"[\w.]+\(", rest)
         shown = quoted(call[0] if call else re.sub(r" ?__\d+\s*", "[...]", rest or text))
         place = " after the matrix" if "__" in text[: fault.position] else ""
-        raise LineError(line, f"{shown}{place} {fault}, and text is never run; give the numbers") from None
+        raise LineError(line, f"{shown}{place} {reason}, and text is never run; give the numbers") from None
     except (ValueError, ArithmeticError):
         raise LineError(source.line, "the value is not finite; check its factors") from None
 

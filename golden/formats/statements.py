@@ -82,7 +82,9 @@ class Statement:
         if not (body := self.lines[len(titles) :]):
             line, text = titles[0].part(0) if titles else (self.line, f"{self.name} =")
             cure = "remove it, and any column of words but the first" if titles[1:] else "remove it"
-            raise LineError(line, f"{quoted(text)} is not a number, and text is never run; {cure}")
+            raise LineError(
+                line, f"{quoted(text)} is not a number or a matrix, and text is never run; {cure}"
+            )
         skip_titles(titles, notes)
         alone = is_number(body[0].text) and "\t" not in body[0].text
         if len(body) > 1 and alone and not is_number(body[1].text):

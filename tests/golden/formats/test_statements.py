@@ -71,13 +71,14 @@ READ = [
 ]
 
 REFUSED = [
-    ("A = [1 2; 3 5];\nG = A';\n", "line 2: .* never run.* --variable A"),
+    ("A = [1 2; 3 5];\nG = A';\n", "line 2: .* is a transpose.* --variable A"),
     ("Gr = [1 2; 3 5];\nG = Gr + 1i*eye(2);\n", r"line 2: 'eye\(' is not understood"),
     (">> G = [1 2; 3 5];\n>> G(2,2) = 7;\n", "line 2: .* never run"),
     (">>> G = np.array([[1, 2], [3, 5]])\n>>> G *= 2\n", "line 2: .* never run"),
     ("julia> G = [1 2; 3 5];\njulia> G[2,2] = 7\n7\n", "line 2: "),
     ("G = [1 2; 3 5]; G = G.';", "line 1: .* never run"),
     ("G = [1 2; 3 5]; disp(G), G(1) = 0;", "line 1: .* never run"),
+    ("G = np.array([[1, 2], [3, 5]])\nprint(*G)\nG = G.T\n", "line 3: 'G.T' is not understood"),
     ("G = [1 2; 3 5];\nload other.mat\n", "line 2: .* never run"),
     ("G = [1 2; 3 5]\n'\n", "line 2: "),
     ("W(:,:,1) = [1 2; 3 5];\nW = 2;", "line 2: 'W' is assigned again"),
