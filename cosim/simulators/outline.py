@@ -15,6 +15,7 @@ from .sources import Sources, defined_twice, literal
 
 _Kind = syntax.SyntaxKind
 _DEFINITIONS = (_Kind.ModuleDeclaration, _Kind.InterfaceDeclaration, _Kind.ProgramDeclaration)
+_EVENTS = (_Kind.EventControl, _Kind.EventControlWithExpression, _Kind.ImplicitEventControl)
 _MACROS = {"icarus": "__ICARUS__=1", "verilator": "VERILATOR=1"}
 
 
@@ -161,6 +162,12 @@ class Outline:
             self.extra_tops += waiting
 
 
+def _waits_for_event(process: Any) -> bool:
+    found: list[object] = []
+    process.visit(lookup_table=dict.fromkeys(_EVENTS, found.append))
+    return bool(found)
+
+
 def _survey(item: Any, file: Path) -> _Unit:
     unit = _Unit(file)
 
@@ -173,7 +180,7 @@ def _survey(item: Any, file: Path) -> _Unit:
         # A delay in a process that waits for no event repeats by itself.
         while node is not None and node.kind not in (_Kind.AlwaysBlock, _Kind.ForeverStatement):
             node = node.parent
-        unit.own_clock |= node is not None and "@" not in str(node.statement)
+        unit.own_clock |= node is not None and not _waits_for_event(node)
 
     def named(node: Any) -> None:
         unit.names.add(node.name.valueText)

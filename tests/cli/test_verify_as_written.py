@@ -79,6 +79,20 @@ def test_msb_aligned_words(verify, low, options, message):
     assert run.status == (message != "PASS") and message in run.out
 
 
+@FULL
+def test_the_compiled_loop_checks_the_spare_bits_too(verify):
+    """The fault starts after the scenarios have ended. glbl's delay must not stop the loop."""
+    Path("glbl.v").write_text("module glbl; reg GSR = 1; initial #100 GSR = 0; endmodule\n")
+    ports = f"input clk, rst, {INPUT}, output [63:0] m_axis_tdata, output m_axis_tvalid, m_axis_tlast"
+    body = """wire [63:0] d; reg [19:0] age = 0; always @(posedge clk) age <= age + 1;
+        assign m_axis_tdata = {d[59:48], 4'd0, d[43:32], 4'd0, d[27:16], 4'd0, d[11:0], 3'd0, age > 50000};"""
+    wired = {"m_axis_tdata": "d", "m_axis_tlast": "m_axis_tlast", "rst": "rst | glbl.GSR"}
+    options = ("--dut", "glbl.v", "--msb-align", "--exhaustive", "--json")
+    run = verify(*options, ports=ports, body=body, role="tx", **wired)
+    assert run.status == 1 and run.json["modules"][0]["passed"], run
+    assert "the bits below ant0_i are not 0" in run.json["mismatches"][0]["message"]
+
+
 def test_no_reset(verify):
     run = verify("--port", "rst=", ports=f"input clk, {INPUT}, {OUTPUT}", rst="1'b0")
     assert passed(run, "no reset"), run

@@ -27,7 +27,7 @@ def compiled(tmp_path, monkeypatch):
     def compiled(files, sim="icarus", top="m", **options):
         for name, text in files.items():
             Path(name).parent.mkdir(exist_ok=True)
-            Path(name).write_text(text)
+            Path(name).write_text(text, errors="surrogateescape")
         sources = Sources([name for name in files if "/" not in name], top, **options)
         return connect(DESIGN, "shaper", sources, Ports(), sim)
 
@@ -95,7 +95,9 @@ def test_an_unused_testbench_is_no_second_top(compiled):
     ("body", "own_clock"),
     [
         ("reg c = 0; always #3 c = !c;", True),
+        ("reg c = 0; always begin /* M\udcfcller @ 166 MHz */ #3 c = !c; end", True),
         ("reg c = 0; initial forever #3 c = !c;", True),
+        ("wire c; assign #0.3 c = clk;", False),
         ("reg c; always @(posedge clk) c <= #1 rst;", False),
     ],
 )
