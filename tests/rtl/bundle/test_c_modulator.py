@@ -2,6 +2,7 @@
 
 import ctypes
 import random
+import re
 import subprocess
 from dataclasses import replace
 from pathlib import Path
@@ -9,12 +10,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from cubeshape.cosim.simulators.tools import find_verilator
 from cubeshape.golden import Design
 from cubeshape.golden.modulator.beats import packet_beats, sample_beats
 from cubeshape.golden.roles import ALL_ROLES
 from cubeshape.rtl import Options
+from cubeshape.rtl.bundle import write_bundle
 from cubeshape.rtl.bundle.c_model import c_model_files
 from cubeshape.rtl.bundle.manifest import describe
+from cubeshape.support.processes import run
 
 STORED = Path(__file__).parents[2] / "designs" / "modulators"
 STRICT = "-pedantic -Wall -Wextra -Wconversion -Werror"
@@ -129,3 +133,17 @@ def test_the_dpi_wrapper_gives_the_cores_beats(tmp_path, golden):
     assert found == np.concatenate(expected).tolist()
     dpi.m_dpi_modulator_free(model)
     dpi.m_dpi_modulator_free(other)
+
+
+@pytest.mark.full
+def test_the_dpi_testbench_passes_the_core_and_fails_a_wrong_model(tmp_path, golden):
+    write_bundle(golden, tmp_path, Options(samples_per_clock=2, msb_align=True, reset_active_low=True))
+    command = re.search(r"verilator [^\n]*_dpi_tb .*\\\n.*", (tmp_path / "README.md").read_text())[0]
+    result = run(["sh", "-c", command], cwd=tmp_path, env=find_verilator().env, timeout=600)
+    assert result.ok and re.search(r"PASS: \d{3,} beats of the modulator", result.output), result.excerpt(
+        last=True
+    )
+    model = tmp_path / "c/cubeshape_model.c"
+    model.write_text(model.read_text().replace("0xedb88320", "0xedb88321"))
+    result = run(["sh", "-c", command], cwd=tmp_path, env=find_verilator().env, timeout=600)
+    assert not result.ok and "FAIL cubeshape_modulator: expected" in result.output
