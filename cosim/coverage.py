@@ -1,6 +1,6 @@
 """Functional coverage: which corners of the datapath and which states of the handshake a run reached."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -51,6 +51,29 @@ def _name(datapath: Datapath, goal: Corner) -> str:
     return f"{datapath.nodes[goal.observed].name} {sides[goal.side < 0]}"
 
 
+def bins_of(names: Sequence[str], seen: Mapping[str, int]) -> Bins:
+    """The bins with these `names`, of which those with a count in `seen` were reached."""
+    return Bins(len(names), tuple(name for name in names if not seen.get(name)))
+
+
+def stream_bins(
+    *, back_pressure: bool, has_reset: bool, units: Sequence[str], full_rate: bool = True
+) -> dict[str, list[str]]:
+    """The names of the states that this kind of interface has. `units` are what a reset can cut in two."""
+    states = ("idle", "moving", "stalled") if back_pressure else ("idle", "moving")
+    # At full rate only a stalled output stalls the input. Below it, the two streams may never move at once.
+    no_goal = [("stalled", "idle"), *([] if full_rate else [("moving", "moving")])]
+    pairs = [pair for pair in product(states, states) if pair not in no_goal]
+    resets = ["idle", "with beats in flight", "with a beat on offer", "held for several clocks"]
+    if back_pressure:
+        resets += ["with the output stalled", "with the input stalled"]
+    resets += [f"inside {unit}" for unit in units]
+    return {
+        "stall states": [f"input {source}, output {sink}" for source, sink in pairs],
+        "resets": [f"reset {situation}" for situation in resets if has_reset],
+    }
+
+
 def control_coverage(
     seen: Mapping[str, int],
     *,
@@ -60,21 +83,11 @@ def control_coverage(
     short_codewords: bool = False,
     full_rate: bool = True,
 ) -> dict[str, Bins]:
-    """The monitor's counts against the states that this kind of interface has."""
-    states = ("idle", "moving", "stalled") if back_pressure else ("idle", "moving")
-    # At full rate only a stalled output stalls the input. Below it, the two streams may never move at once.
-    no_goal = [("stalled", "idle"), *([] if full_rate else [("moving", "moving")])]
-    pairs = [pair for pair in product(states, states) if pair not in no_goal]
-    resets = ["idle", "with beats in flight", "with a beat on offer", "held for several clocks"]
+    """The monitor's counts against the states of a core that answers `group` beats at a time."""
+    units = ("an input codeword", "an output codeword") if group > 1 else ()
     framing = ["a whole codeword with tlast", "a whole codeword without tlast"]
-    if back_pressure:
-        resets += ["with the output stalled", "with the input stalled"]
     if group > 1:
-        resets += ["inside an input codeword", "inside an output codeword"]
         framing += ["a short codeword", "a short codeword behind beats in flight"]
-    names = {
-        "stall states": [f"input {source}, output {sink}" for source, sink in pairs],
-        "resets": [f"reset {situation}" for situation in resets if has_reset],
-        "framing": framing if short_codewords else [],
-    }
-    return {kind: Bins(len(bins), tuple(b for b in bins if not seen.get(b))) for kind, bins in names.items()}
+    names = stream_bins(back_pressure=back_pressure, has_reset=has_reset, units=units, full_rate=full_rate)
+    names["framing"] = framing if short_codewords else []
+    return {kind: bins_of(bins, seen) for kind, bins in names.items()}

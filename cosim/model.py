@@ -11,7 +11,8 @@ from cubeshape.support.arrays import Array
 from .scoreboard import Beats, Expected, Fields
 
 
-def _fields(beat: Beat) -> Fields:
+def fields_of(beat: Beat) -> Fields:
+    """What the scoreboard needs of a beat."""
     return Fields(beat.names, beat.bits, beat.signed, beat.width)
 
 
@@ -26,7 +27,7 @@ def expected_outputs(design: Design, role: str, module: str, fields: Array) -> E
     table = {
         tuple(words[k * group : (k + 1) * group]): beats[k * size : (k + 1) * size] for k in range(groups)
     }
-    return Expected(module, _fields(beat_in), _fields(beat_out), kind.sideband, group, table)
+    return Expected(module, fields_of(beat_in), fields_of(beat_out), kind.sideband, group, table)
 
 
 answers = expected_outputs

@@ -12,6 +12,7 @@ from .mismatch import Mismatch
 if TYPE_CHECKING:
     from .closed_loop import LoopReport
     from .exhaustive.sweeps import SweepResult
+    from .modulator.closed_loop import PacketLoopReport
 
 _COLUMNS = ("module", "result", "scenarios", "beats", "latency", "beats/clock", "coverage")
 
@@ -22,7 +23,7 @@ class ModuleReport:
 
     Args:
         module: The module's name.
-        role: "shaper", "unshaper" or "tx".
+        role: "shaper", "unshaper", "tx" or "modulator".
         scenarios: For each scenario that passed, the output beats that were compared.
         clocks: The clocks that were simulated.
         latency: The clocks from the first beat in to the first beat out, as measured.
@@ -88,6 +89,7 @@ class Report:
         seed: The seed of the stimulus.
         modules: The result of each module.
         closed_loop: None unless a whole bundle was verified, and its tx and unshaper passed.
+        packet_loop: The modulator's closed loop; None unless a modulator passed.
         sweeps: The runs of the compiled loop.
         generated: The cores were generated for this run, so no file of the user's was verified.
     """
@@ -99,13 +101,18 @@ class Report:
     modules: tuple[ModuleReport, ...]
     closed_loop: "LoopReport | None"
     sweeps: tuple["SweepResult", ...]
+    packet_loop: "PacketLoopReport | None" = None
     generated: bool = False
 
     @property
+    def _loops(self) -> list["LoopReport | PacketLoopReport"]:
+        return [loop for loop in (self.closed_loop, self.packet_loop) if loop is not None]
+
+    @property
     def mismatches(self) -> list[Mismatch]:
-        """Every failure: of the modules, then of the closed loop, then of the compiled loop."""
+        """Every failure: of the modules, then of the closed loops, then of the compiled loop."""
         found = [module.mismatch for module in self.modules]
-        found += [] if self.closed_loop is None else [self.closed_loop.mismatch]
+        found += [loop.mismatch for loop in self._loops]
         found += [mismatch for sweep in self.sweeps for mismatch in sweep.mismatches]
         return [mismatch for mismatch in found if mismatch is not None]
 
@@ -147,7 +154,7 @@ class Report:
             [
                 f"{self.design} in {self.simulator}, seed {self.seed}",
                 table(_COLUMNS, map(_row, self.modules)),
-                *([] if self.closed_loop is None else [str(self.closed_loop)]),
+                *map(str, self._loops),
                 *(sweep.summary for sweep in self.sweeps),
                 *(f"note: {note}" for note in self.notes),
                 *(f"warning: {warning}" for warning in self.warnings),
@@ -164,6 +171,7 @@ class Report:
             "tests": self.tests,
             "modules": [module.to_json() for module in self.modules],
             "closed_loop": None if self.closed_loop is None else self.closed_loop.to_json(),
+            "packet_loop": None if self.packet_loop is None else self.packet_loop.to_json(),
             "sweeps": [sweep.to_json() for sweep in self.sweeps],
             "mismatches": [mismatch.to_json() for mismatch in self.mismatches],
             "notes": self.notes,

@@ -1,30 +1,24 @@
 """One module under the cocotb bench: its stimulus, its plan, the run, and the report of it."""
 
 import tempfile
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-
-import numpy as np
+from typing import TypeAlias
 
 from cubeshape.golden import Design
 from cubeshape.golden.roles import role_named
-from cubeshape.golden.stimulus import directed, random_inputs
-from cubeshape.support.arrays import Array
 from cubeshape.support.errors import CubeshapeError
 
 from .bench.plan import BenchPlan, Interface, Record
 from .bench.runner import simulate
-from .bench.sidebands import SHORT
-from .coverage import control_coverage, data_coverage
-from .model import expected_outputs
+from .modulator.stimulus import PacketStimulus
 from .report import ModuleReport
 from .settings import Settings
 from .simulators import waves
 from .simulators.ports import Connection
+from .stimulus import BeatStimulus
 
-# Codewords that a scenario repeats as needed. A prime, so that no buffer's depth is a multiple of it.
-_REPEATED = 101
+Stimulus: TypeAlias = BeatStimulus | PacketStimulus
 
 
 @dataclass(frozen=True)
@@ -41,46 +35,20 @@ class Target:
         return f"{self.connection.module}-{settings.simulator}-seed{settings.seed}.vcd"
 
 
-def scenario_inputs(design: Design, target: Target, settings: Settings) -> dict[str, Array]:
-    """The input fields of each scenario that suits the module, in running order, but the closed loop."""
-    rng = np.random.default_rng([settings.seed, 4])
-    role, connection = target.role, target.connection
-    group = role_named(role).beats_together(design)
-
-    def random(count: int) -> Array:
-        return random_inputs(design, role, count + -count % group, rng)
-
-    aimed = directed(design, role, seed=settings.seed)
-    inputs = {
-        "zeros": np.zeros((4 * group, aimed.shape[1]), np.int64),
-        "back_to_back": np.concatenate([aimed, random(settings.beats)]),
-        "stalls": rng.permutation(
-            np.concatenate([aimed[: 32 * group], random(max(settings.beats // 2, 100))])
-        ),
-    }
-    suits = {
-        "handshake": True,
-        "resets": connection.has_reset,
-        "long_stall": connection.back_pressure,
-        "short_codewords": SHORT in connection.ports,
-    }
-    inputs |= {name: random(_REPEATED * group) for name, wanted in suits.items() if wanted}
-    if connection.input_bits < role_named(role).layout(design)[0].bits:
-        half = 1 << connection.input_bits - 1
-        return {name: np.clip(rows, -half, half - 1) for name, rows in inputs.items()}
-    return inputs
+def stimulus_for(design: Design, target: Target, settings: Settings) -> Stimulus:
+    """The scenarios that suit the module, but the closed loop."""
+    role = role_named(target.role)
+    if role.takes_packets:
+        return PacketStimulus(design, target.connection, settings, target.latency)
+    return BeatStimulus(design, role, target.connection, settings)
 
 
-def make_plan(
-    design: Design, target: Target, settings: Settings, inputs: Mapping[str, Array], scratch: Path
-) -> BenchPlan:
-    """The plan that runs the scenarios of `inputs` in the folder `scratch`."""
-    connection, beat = target.connection, role_named(target.role).layout(design)[0]
-    expected = expected_outputs(design, target.role, connection.module, np.concatenate(list(inputs.values())))
+def make_plan(target: Target, settings: Settings, stimulus: Stimulus, scratch: Path) -> BenchPlan:
+    """The plan that runs the scenarios of `stimulus` in the folder `scratch`."""
     return BenchPlan(
-        expected=replace(expected, sideband=connection.sideband),
-        words={name: beat.to_ints(beat.pack(rows)) for name, rows in inputs.items()},
-        interface=Interface.of(connection),
+        expected=stimulus.expected(),
+        words=stimulus.words(),
+        interface=Interface.of(target.connection),
         latency=target.latency,
         strict=target.strict,
         refuses_in_reset=target.refuses_in_reset,
@@ -90,10 +58,10 @@ def make_plan(
     )
 
 
-def run_bench(design: Design, target: Target, settings: Settings, inputs: Mapping[str, Array]) -> Record:
+def run_bench(target: Target, settings: Settings, stimulus: Stimulus) -> Record:
     """Waveforms slow a simulator down, so only a failure is run again with them."""
     with tempfile.TemporaryDirectory(prefix="cubeshape-") as scratch:
-        plan = make_plan(design, target, settings, inputs, Path(scratch))
+        plan = make_plan(target, settings, stimulus, Path(scratch))
         record = simulate(target.connection, plan, settings.simulator)
         if record.mismatch is None or record.mismatch.time_ns is None:
             return record
@@ -108,10 +76,8 @@ def run_bench(design: Design, target: Target, settings: Settings, inputs: Mappin
         return record
 
 
-def summarise(design: Design, target: Target, inputs: Mapping[str, Array], record: Record) -> ModuleReport:
-    """What the `record` of a run on these `inputs` means."""
-    # Only in these scenarios is every input beat known to have been compared.
-    compared = [inputs[name] for name in ("zeros", "back_to_back", "stalls") if name in record.beats]
+def summarise(target: Target, stimulus: Stimulus, record: Record) -> ModuleReport:
+    """What the `record` of a run on this `stimulus` means."""
     connection = target.connection
     notes = list(connection.notes)
     if not connection.back_pressure and not target.strict:
@@ -123,17 +89,7 @@ def summarise(design: Design, target: Target, inputs: Mapping[str, Array], recor
         clocks=record.clocks,
         latency=record.latency,
         beats_per_clock=record.beats_per_clock,
-        coverage={
-            **data_coverage(design, target.role, np.concatenate([inputs["zeros"][:0], *compared])),
-            **control_coverage(
-                record.bins,
-                back_pressure=connection.back_pressure,
-                group=role_named(target.role).beats_together(design),
-                has_reset=connection.has_reset,
-                short_codewords=SHORT in connection.ports,
-                full_rate=connection.interval == 1,
-            ),
-        },
+        coverage=stimulus.coverage(record.beats, record.bins),
         notes=tuple(notes),
         warnings=tuple(record.warnings),
         unchecked=connection.unchecked,

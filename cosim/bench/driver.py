@@ -31,12 +31,15 @@ class Driver:
     Attributes:
         sent: The input beats that the module has accepted.
         ragged: Set it to put tlast anywhere, which makes short codewords and codewords without tlast.
+        quiet: There is no junk between beats, and every sideband is zero.
         captured: Set it to a list to collect the output words.
     """
 
-    def __init__(self, top: Any, plan: BenchPlan, record: Record, scenario: str) -> None:
+    def __init__(
+        self, top: Any, plan: BenchPlan, record: Record, scenario: str, monitor: Monitor | None = None
+    ) -> None:
         self.top, self.plan, self.pins, self.record = top, plan, plan.interface, record
-        self.monitor = Monitor(plan, record)
+        self.monitor = monitor or Monitor(plan, record)
         self.board = self.monitor.board
         self.random = random.Random(f"{plan.seed} {scenario}")
         self.words = plan.words[scenario]
@@ -44,11 +47,11 @@ class Driver:
         self.sent = 0
         self.ragged = "tlast" in passed_through(self.pins.probe)
         self.captured: list[int] | None = None
-        self._quiet = scenario == "zeros"  # no junk between beats, and no sideband but zero
+        self.quiet = scenario == "zeros"
         self._payload = {
             name: part.stop - part.start
             for name, part in self.pins.probe.items()
-            if name in ("s_axis_tdata", "s_axis_tlast", "s_axis_tuser")
+            if name in ("s_axis_tdata", "s_axis_tkeep", "s_axis_tlast", "s_axis_tuser")
         }
         self._handles = {
             name: top[name] for name in (*self._payload, "rst", "s_axis_tvalid", "m_axis_tready")
@@ -65,6 +68,11 @@ class Driver:
         """Clocks in which anything inside the module comes out."""
         return (self.record.latency or 0) + 2 * self.group * self.pins.interval + 2
 
+    @property
+    def all_sent(self) -> bool:
+        """The module has taken each of the scenario's words."""
+        return self.sent >= len(self.words)
+
     async def tick(self) -> None:
         """Wait for the next edge, and show it to the monitor."""
         monitor = self.monitor
@@ -80,10 +88,21 @@ class Driver:
             self.captured.append(int(bits[self.pins.probe["m_axis_tdata"]], 2))
         if monitor.accepted:
             self.sent += 1
-            self._next += 1
             self._next_offer = monitor.clock + self.pins.interval - 1
+        self._move_on()
+
+    def _move_on(self) -> None:
+        """Find the next beat to offer, after an edge."""
+        self._next += self.monitor.accepted
         if not self.board.partial:  # after a reset or a short codeword, skip what is left of that codeword
             self._next += -self._next % self.group
+
+    def _next_beat(self) -> dict[str, int]:
+        """The levels of the next beat to offer. A pin that it leaves out gets random bits."""
+        beat = {"s_axis_tdata": self.words[self._next % len(self.words)]}
+        if "s_axis_tlast" in self._payload:
+            beat["s_axis_tlast"] = int(self.tlast(self._next))
+        return beat
 
     async def _coast(self, clocks: int) -> None:
         """Leave the simulator alone for up to `clocks` edges, as long as no pin changes."""
@@ -100,17 +119,16 @@ class Driver:
 
     def _drive_payload(self, offer: bool) -> None:
         """The next beat, or junk."""
+        beat = self._next_beat() if offer else {}
         for name, width in self._payload.items():
-            if offer and name == "s_axis_tdata":
-                self._drive(name, self.words[self._next % len(self.words)])
-            elif offer and name == "s_axis_tlast":
-                self._drive(name, int(self.tlast(self._next)))
+            if name in beat:
+                self._drive(name, beat[name])
             else:
-                self._drive(name, 0 if self._quiet else self.random.getrandbits(width))
+                self._drive(name, 0 if self.quiet else self.random.getrandbits(width))
 
     def tlast(self, index: int) -> bool:
         """The input's tlast for this index in `words`."""
-        if self.ragged and not self._quiet:
+        if self.ragged and not self.quiet:
             return self.random.random() < 1 / (self.group + 1)
         return (index + 1) % self.group == 0
 

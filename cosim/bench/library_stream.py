@@ -1,6 +1,6 @@
 """Streaming through cocotbext-axi, so that the module also meets a source and a sink that are not ours."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import ClassVar
 
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
@@ -14,18 +14,31 @@ class _DataOnly(AxiStreamBus):  # type: ignore[misc]
     _optional_signals: ClassVar[list[str]] = ["tvalid", "tready"]
 
 
-async def stream(bench: Driver, pauses: Iterator[tuple[bool, bool]]) -> None:
+async def stream_words(bench: Driver, pauses: Iterator[tuple[bool, bool]]) -> None:
     """Send all the words, the source and the sink pausing as `pauses` says. Nothing may follow this."""
+    await _stream(bench, _frames(bench), pauses, byte_lanes=1)
+
+
+async def stream_packets(
+    bench: Driver, packets: Iterable[bytes], pauses: Iterator[tuple[bool, bool]]
+) -> None:
+    """The same for `packets`, which the library cuts into beats."""
+    await _stream(bench, map(AxiStreamFrame, packets), pauses)
+
+
+async def _stream(
+    bench: Driver, frames: Iterable[AxiStreamFrame], pauses: Iterator[tuple[bool, bool]], **lanes: int
+) -> None:
     top, board = bench.top, bench.board
-    source = AxiStreamSource(AxiStreamBus.from_prefix(top, "s_axis"), top.clk, byte_lanes=1)
+    source = AxiStreamSource(AxiStreamBus.from_prefix(top, "s_axis"), top.clk, **lanes)
     sink = AxiStreamSink(_DataOnly.from_prefix(top, "m_axis"), top.clk, byte_lanes=1)
     top.s_axis_tdata.value, top.rst.value = 0, 0
-    for frame in _frames(bench):
+    for frame in frames:
         source.send_nowait(frame)
     for source.pause, sink_pause in pauses:
         sink.pause = sink_pause and bench.pins.back_pressure
         await bench.tick()
-        if bench.sent == len(bench.words) and not board.pending:
+        if bench.all_sent and not board.pending:
             break
     sink.pause = False
     for _ in range(bench.depth):

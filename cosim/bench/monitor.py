@@ -27,8 +27,10 @@ class Monitor:
         no_unknowns: Set it to forbid x and z on the outputs even between beats.
     """
 
-    def __init__(self, plan: BenchPlan, record: Record) -> None:
-        self.board = Scoreboard(plan.expected, seed=plan.seed)
+    UNITS = ("an input codeword", "an output codeword")  # what a reset can cut, as coverage names them
+
+    def __init__(self, plan: BenchPlan, record: Record, board: Scoreboard | None = None) -> None:
+        self.board = board or Scoreboard(plan.expected, seed=plan.seed)
         self.clock = 0
         self.accepted = self.blocked = self.offered = self.taken = False
         self.first_in: int | None = None
@@ -68,14 +70,12 @@ class Monitor:
         if self._reset_edges:
             self._after_reset(bits)
         self._check_outputs(bits)
-        if self.accepted:
-            self.board.sent(bits[self._data_in])
-            self._sidebands.accepted(bits)
-            self.first_in = self.first_in or self.clock
+        self._watch_input(bits)
         if self.taken:
             self._take(bits)
         if self.stated_timing:
-            self._check_timing()
+            self._check_latency()
+            self._check_rate()
         self._check_progress(ready=bits[_M_READY] == "1")
 
     def finish(self) -> None:
@@ -123,8 +123,8 @@ class Monitor:
             "with a beat on offer": bits[_S_VALID] == "1",
             "with the output stalled": bits[3:5] == "10",
             "with the input stalled": self.blocked and bits[_S_VALID] == "1",
-            "inside an input codeword": self.board.partial,
-            "inside an output codeword": self.board.sending,
+            f"inside {self.UNITS[0]}": self.board.partial,
+            f"inside {self.UNITS[1]}": self.board.sending,
         }
         self._record.bins.update(f"reset {name}" for name, holds in situations.items() if holds)
 
@@ -148,6 +148,12 @@ class Monitor:
                     self.board.fail("changed during a stall", field=name, expected=before, actual=after)
         self._stalled = bits if self.offered and not self.taken else None
 
+    def _watch_input(self, bits: str) -> None:
+        if self.accepted:
+            self.board.sent(bits[self._data_in])
+            self._sidebands.accepted(bits)
+            self.first_in = self.first_in or self.clock
+
     def _take(self, bits: str) -> None:
         interval = self._pins.interval
         if self._plan.strict and interval > 1 and self._paced_from is not None and self.board.pending:
@@ -159,21 +165,26 @@ class Monitor:
         self.first_out = self.first_out or self.clock
         self.last_out = self._paced_from = self.clock
 
-    def _check_timing(self) -> None:
-        stated, interval = self._plan.latency, self._pins.interval
-        if self.first_in is None:
-            return
-        if stated is not None and self.first_out == self.clock and self.clock - self.first_in != stated:
-            took = self.clock - self.first_in
+    def _check_latency(self) -> None:
+        stated, took = self._plan.latency, self.clock - (self.first_in or 0)
+        if self.first_out == self.clock and stated not in (None, took):
             self.board.fail("not as stated", beat=0, field="latency", expected=stated, actual=took)
+
+    def _check_rate(self) -> None:
+        interval = self._pins.interval
         late = self.first_out and self.board.pending and self.clock - self.last_out >= interval
         if self._plan.strict and (self.blocked or late):
             problem = "below one beat " + ("per clock" if interval == 1 else f"in {interval} clocks")
             self.board.fail(problem, field="tready" if self.blocked else "tvalid", expected=1, actual=0)
 
+    @property
+    def _owed(self) -> bool:
+        """The module has all that it needs for a beat that it has not sent."""
+        return self.board.pending > 0
+
     def _check_progress(self, *, ready: bool) -> None:
         """Taking input is no progress while a beat is owed: a dead pipeline swallows beats for ever."""
-        if self.offered or not (self.board.pending or self.blocked):
+        if self.offered or not (self.blocked or self._owed):
             self._waited = self._waited_unready = 0
             return
         self._waited += ready

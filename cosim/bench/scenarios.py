@@ -2,6 +2,7 @@
 
 import os
 import pickle
+from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,13 +11,21 @@ import cocotb
 from cocotb.simtime import get_sim_time
 
 from ..mismatch import MismatchError
+from . import traffic
 from .driver import Driver, watchdog
+from .packets import traffic as packet_traffic
+from .packets.board import ExpectedBursts
+from .packets.driver import PacketDriver
 from .plan import PLAN_VARIABLE, BenchPlan, Record
-from .traffic import SCENARIOS
 from .transcript import announce
 
 PLAN: BenchPlan = pickle.loads(Path(os.environ[PLAN_VARIABLE]).read_bytes())
 RECORD = Record()
+_PACKETS = isinstance(PLAN.expected, ExpectedBursts)
+DRIVER = PacketDriver if _PACKETS else Driver
+SCENARIOS: Mapping[str, Callable[[Any], Awaitable[None]]] = (
+    packet_traffic.SCENARIOS if _PACKETS else traffic.SCENARIOS
+)
 watchdog(PLAN.timeout)
 
 
@@ -32,7 +41,7 @@ async def scenario(top: Any, name: str) -> None:
     announce(name)
     RECORD.running = name
     _save()
-    bench = Driver(top, PLAN, RECORD, name)
+    bench = DRIVER(top, PLAN, RECORD, name)
     try:
         await bench.start()
         await SCENARIOS[name](bench)

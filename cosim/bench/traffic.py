@@ -16,7 +16,7 @@ async def zeros(bench: Driver) -> None:
     await bench.hold(2, offer=False, ready=True)
     await bench.send(len(bench.words))
     await bench.drain()
-    bench.record.latency = _latency(bench)
+    bench.record.latency = measured_latency(bench)
     await bench.finish()
 
 
@@ -26,20 +26,20 @@ async def back_to_back(bench: Driver) -> None:
     monitor.stated_timing = True
     await bench.send(len(bench.words))
     await bench.finish()
-    bench.record.latency = _latency(bench)
+    bench.record.latency = measured_latency(bench)
     bench.record.beats_per_clock = (bench.board.checked - 1) / (monitor.last_out - (monitor.first_out or 0))
 
 
 async def stalls(bench: Driver) -> None:
     """First a stall behind every beat, which shows a register without its enable; then random pauses."""
     alternate = ((False, clock % 2 == 1) for clock in range(len(bench.words)))
-    pauses = chain(alternate, _pauses(bench.random))
+    pauses = chain(alternate, random_pauses(bench.random))
     if bench.pins.interval == 1 and not bench.pins.gapless:
-        from .library_stream import stream
+        from .library_stream import stream_words
 
-        await stream(bench, pauses)
+        await stream_words(bench, pauses)
         return
-    while bench.sent < len(bench.words):  # the library's source cannot keep such a module's rules
+    while not bench.all_sent:  # the library's source cannot keep such a module's rules
         idle, stalled = next(pauses)
         await bench.clock(offer=not idle, ready=not stalled)
     await bench.finish()
@@ -50,7 +50,7 @@ async def handshake(bench: Driver) -> None:
     await bench.send(bench.group)  # a codeword must come out with nothing behind it to push it
     await bench.drain()
     await bench.send(bench.group)
-    await _wait_for_tvalid(bench)
+    await wait_for_tvalid(bench)
     await bench.send(1)  # a long pause, inside the codeword if there is one
     await bench.hold(LONG_CLOCKS, offer=False, ready=True)
     for _ in range(bench.group):  # a full module, released at each position in the codeword
@@ -58,7 +58,7 @@ async def handshake(bench: Driver) -> None:
         await bench.clock(offer=False, ready=True)
     for _ in range(2 * bench.depth // bench.pins.interval):  # a slow sink that takes one beat at a time
         await bench.clock(offer=True, ready=bench.monitor.offered and bench.monitor.clock % 3 == 0)
-    await _wait_for_tvalid(bench)
+    await wait_for_tvalid(bench)
     # Every pair of consecutive clocks, then mixtures.
     for pattern in product(product((False, True), repeat=2), repeat=2):
         for offer, ready in pattern * 3:
@@ -105,10 +105,11 @@ async def long_stall(bench: Driver) -> None:
         await bench.hold(beats, offer=True, ready=True)
         await _fill(bench)
     await bench.drain()
-    await _stall_until_refused(bench, bench.depth)
-    await bench.reset(offer=True, ready=False)
-    await bench.hold(bench.depth, offer=False, ready=True)
-    await _prime(bench)
+    if bench.pins.has_reset:
+        await _stall_until_refused(bench, bench.depth)
+        await bench.reset(offer=True, ready=False)
+        await bench.hold(bench.depth, offer=False, ready=True)
+        await _prime(bench)
     await bench.finish()
 
 
@@ -141,11 +142,12 @@ SCENARIOS = {
 }
 
 
-def _latency(bench: Driver) -> int:
+def measured_latency(bench: Driver) -> int:
+    """The clocks from the scenario's first beat in to its first beat out."""
     return (bench.monitor.first_out or 0) - (bench.monitor.first_in or 0)
 
 
-def _pauses(rng: random.Random) -> Iterator[tuple[bool, bool]]:
+def random_pauses(rng: random.Random) -> Iterator[tuple[bool, bool]]:
     """Spells of light and heavy pausing, so that the module runs both empty and full."""
     while True:
         source, sink = rng.choice([(0.3, 0.3), (0.1, 0.6), (0.6, 0.1), (0, 0.2), (0.2, 0), (0, 1), (1, 0)])
@@ -154,11 +156,11 @@ def _pauses(rng: random.Random) -> Iterator[tuple[bool, bool]]:
 
 
 async def _pause_at_random(bench: Driver, clocks: int) -> None:
-    for idle, stalled in islice(_pauses(bench.random), clocks):
+    for idle, stalled in islice(random_pauses(bench.random), clocks):
         await bench.clock(offer=not idle, ready=not stalled)
 
 
-async def _wait_for_tvalid(bench: Driver) -> None:
+async def wait_for_tvalid(bench: Driver) -> None:
     """Drain into a sink that raises tready only for a beat that it has seen on offer, as it may."""
     monitor, board = bench.monitor, bench.board
     while monitor.blocked or board.partial or board.pending:

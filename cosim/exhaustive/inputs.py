@@ -1,7 +1,7 @@
 """Which inputs the compiled loop drives. Each is a function of its index, so shards and replays agree."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,13 +10,17 @@ from cubeshape.golden import Design, InputError
 from cubeshape.golden.roles import UNSHAPER, role_named
 from cubeshape.support.arrays import Array
 
-from ..bench.sidebands import byte_enables, passed_through
+from ..bench.sidebands import passed_through
+from ..simulators.ports import Connection
 from ..simulators.sources import Port
+from .columns import Columns, OutputBeat, byte_enable_columns, row_of
+from .packets import DEFAULT_PACKETS, VECTORS_PER_PACKET, Packets
 
 # Layers in one run that was not given a count: sixteen times the 4x4 code at 64-QAM.
 MAX_RUN = 1 << 28
 MAX_VECTORS = 1 << 48
 _WORD_BITS = 60
+_BLOCK = 1 << 16  # beats
 _HASH_KEYS = 0x9E3779B97F4A7C15, 0x2545F4914F6CDD1D
 
 
@@ -58,7 +62,7 @@ class Inputs:
                     symbols[first + k, :, position] = (word >> k * design.symbol_bits) & (design.qam - 1)
         return symbols.reshape(design.n, -1).T
 
-    def columns(self, start: int, stop: int, ports: Mapping[str, Port]) -> dict[str, Array]:
+    def columns(self, start: int, stop: int, ports: Mapping[str, Port]) -> Columns:
         """What these vectors put on the module's `ports`, and what must come out: (beats, bytes) each."""
         role, layers = role_named(self.role), self.layers(start, stop)
         if role is UNSHAPER:
@@ -78,10 +82,24 @@ class Inputs:
                 values = (index + 1) % self.group == 0 if framing else _hashed(index, port.width)
                 data = values.astype("<u8", copy=False).view(np.uint8).reshape(len(index), -1)
                 columns[f"s_axis_{name}"] = columns[f"m_axis_{name}"] = data[:, : -(-port.width // 8)].copy()
-        for name in byte_enables(ports):
-            ones = np.packbits(np.ones(ports[name].width, bool), bitorder="little")
-            columns[name] = np.tile(ones, (len(layers), 1))
-        return columns
+        return columns | byte_enable_columns(ports, len(layers))
+
+    def blocks(self, connection: Connection) -> Iterator[tuple[int, Columns]]:
+        """The first vector of each block of them, and the block's columns."""
+        step = -(-_BLOCK // self.group)
+        for start in range(self.start, self.stop, step):
+            yield start, self.columns(start, min(start + step, self.stop), connection.ports)
+
+    def output_beats(self, connection: Connection) -> int:
+        """How many beats the module must send."""
+        return self.beats
+
+    def output_beat(self, number: int, connection: Connection) -> OutputBeat:
+        """The output beat with this `number`, counted from the start of the run."""
+        vector, slot = divmod(number, self.group)
+        columns = self.columns(self.start + vector, self.start + vector + 1, connection.ports)
+        fields = role_named(self.role).layout(self.design)[0].unpack(columns["s_axis_tdata"])
+        return OutputBeat(row_of(columns, slot), tuple(map(tuple, fields.tolist())))
 
 
 def _hashed(index: Array, bits: int) -> Array:
@@ -114,13 +132,14 @@ def parse_shard(text: str) -> tuple[int, int]:
 
 def plan(
     design: Design, role: str, *, vectors: int | None = None, shard: tuple[int, int] = (1, 1), seed: int = 1
-) -> Inputs:
+) -> Inputs | Packets:
     """The inputs of one run of the compiled loop. Too many, or none, raise InputError.
 
     Args:
         design: The design.
-        role: "shaper", "unshaper" or "tx".
-        vectors: How many inputs to drive; by default all.
+        role: "shaper", "unshaper", "tx" or "modulator".
+        vectors: How many inputs to drive; by default all. A modulator gets a random packet for each 1,000,
+            and by default 1,000 packets.
         shard: (k, n) for part k of n of them.
         seed: Chooses the inputs when `vectors` is given.
     """
@@ -128,6 +147,9 @@ def plan(
     k, parts = parse_shard("{}/{}".format(*shard))
     if vectors is not None and not 1 <= vectors <= MAX_VECTORS:
         raise InputError(f"cannot drive {vectors} vectors; give --vectors from 1 to 2^48")
+    if role_named(role).takes_packets:
+        total = max(DEFAULT_PACKETS if vectors is None else -(-vectors // VECTORS_PER_PACKET), parts)
+        return Packets(design, total * (k - 1) // parts, total * k // parts, total, seed)
     total = design.inputs if vectors is None else vectors
     if vectors is None and (total > MAX_RUN * parts or total > 1 << _WORD_BITS):
         needed = f"split them over n runs with --shard k/n (n from {total // MAX_RUN:,})"

@@ -21,6 +21,7 @@ from cubeshape.support.errors import ToolError
 from ..bench.sidebands import SHORT, byte_enables, passed_through
 from ..simulators import verilator
 from ..simulators.ports import Connection
+from .columns import PLACE
 
 _COUNTS = struct.Struct("=6Q")
 
@@ -38,6 +39,8 @@ class End(IntEnum):
     VALID_IN_RESET = 7
     NOT_ZERO = 8
     FLAGGED = 9
+    FALSE_UNDERFLOW = 10
+    MISSED_UNDERFLOW = 11
 
 
 @dataclass(frozen=True)
@@ -56,14 +59,14 @@ class Run:
 
 def driven_ports(connection: Connection) -> dict[str, int]:
     """The inputs that a record holds, in order, each with its size in bytes."""
-    return _sizes(connection, ["s_axis_tdata", "s_axis_tlast", "s_axis_tuser"])
+    return _sizes(connection, ["s_axis_tdata", "s_axis_tkeep", "s_axis_tlast", "s_axis_tuser"])
 
 
 def checked_ports(connection: Connection) -> dict[str, int]:
     """The outputs that follow them in a record."""
     passed = [f"m_axis_{name}" for name in passed_through(connection.ports)]
     side = ["m_axis_side"] if connection.sideband else []
-    return _sizes(connection, ["m_axis_tdata", *side, *passed, *byte_enables(connection.ports)])
+    return _sizes(connection, ["m_axis_tdata", *side, "clipped", *passed, *byte_enables(connection.ports)])
 
 
 def _sizes(connection: Connection, names: Iterable[str]) -> dict[str, int]:
@@ -73,13 +76,14 @@ def _sizes(connection: Connection, names: Iterable[str]) -> dict[str, int]:
 def records(connection: Connection, columns: Mapping[str, Array]) -> Array:
     """The (beats, bytes) `columns` of the ports side by side, as the loop reads them."""
     parts = [columns[name] for name in (*driven_ports(connection), *checked_ports(connection))]
+    parts += [columns[PLACE]] if PLACE in columns else []
     # Whole words are copied several times faster than their bytes.
     words = [part.view(f"V{part.shape[1]}")[:, 0] for part in parts]
     return np.rec.fromarrays(words).view(np.uint8, np.ndarray)
 
 
-def build(connection: Connection, *, trace: bool = False) -> Path:
-    """The program that drives this module. With `trace`, it can write a VCD file."""
+def build(connection: Connection, *, packets: bool = False, trace: bool = False) -> Path:
+    """The program that drives this module, with `packets` or beat for beat. `trace` lets it write a VCD."""
 
     def each(ports: Mapping[str, int]) -> str:
         return " ".join(f"X({name}, {size})" for name, size in ports.items())
@@ -87,6 +91,8 @@ def build(connection: Connection, *, trace: bool = False) -> Path:
     macros = {
         "DRIVEN(X)": each(driven_ports(connection)),
         "CHECKED(X)": each(checked_ports(connection)),
+        "PACKETS": int(packets),
+        "UNDERFLOW_FLAG(gap)": "top.underflow" if "underflow" in connection.ports else "(gap)",
         "INTERVAL": connection.interval,
         "ZERO_IDLE": int(connection.zero_idle),
         "SHORT_FLAG": f"top.{SHORT}" if SHORT in connection.ports else 0,

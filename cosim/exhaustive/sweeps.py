@@ -24,9 +24,9 @@ from . import loop as loop
 from .failures import find_mismatch
 from .inputs import Inputs, plan
 from .loop import End
+from .packets import Packets
 
 _VECTORS = {UNSHAPER: "layers' points", TRANSMITTER: "layers in each position"}
-_BLOCK = 1 << 16  # beats
 _TRACED = 200  # beats of waveform before a failure, beside those in flight
 
 
@@ -36,9 +36,10 @@ class SweepResult:
 
     Args:
         module: The module's name.
-        role: "shaper", "unshaper" or "tx".
-        inputs: How many different layers there are.
-        vectors: How many layers this run was to drive. A transmitter gets that many in each position.
+        role: "shaper", "unshaper", "tx" or "modulator".
+        inputs: How many different layers there are; 0 for a modulator, whose packets have no end.
+        vectors: How many layers or packets this run was to drive. A transmitter gets that many layers in
+            each position.
         shard: (k, n) for part k of n.
         exhaustive: The n shards together cover every input.
         beats: Output beats that agreed with the model.
@@ -72,6 +73,8 @@ class SweepResult:
         what = _VECTORS.get(role_named(self.role), "layers")
         part = "" if self.shard[1] == 1 else ", shard {}/{}".format(*self.shard)
         scope = f"{self.vectors:,} {what} (there are 2^{self.inputs.bit_length() - 1}{part})"
+        if not self.inputs:
+            scope = f"{self.vectors:,} random packets{part}"
         if self.exhaustive and self.vectors == self.inputs:
             scope = f"all {self.vectors:,} {what}"
         if not self.passed:
@@ -104,9 +107,9 @@ def sweep(
 
     Args:
         design: The design that the module implements.
-        role: What the module is: "shaper", "unshaper" or "tx".
+        role: What the module is: "shaper", "unshaper", "tx" or "modulator".
         connection: The module, from `cubeshape.cosim.simulators.ports.connect`.
-        vectors: How many inputs to drive; by default all.
+        vectors: How many inputs to drive; by default all. See `plan` for a modulator.
         shard: (k, n) drives only part k of n of them.
         seed: Chooses the inputs when `vectors` is given.
         latency: The latency that the module must have; by default any.
@@ -117,7 +120,8 @@ def sweep(
     """
     connection.check_compiled_loop()
     inputs = plan(design, role, vectors=vectors, shard=shard, seed=seed)
-    module, notes = connection.module, _notes(connection)
+    packets = isinstance(inputs, Packets)
+    module, notes = connection.module, _notes(connection, sample=packets and vectors is None)
     name = f"{module}-loop-seed{seed}-shard{shard[0]}of{shard[1]}.vcd"
     if waves is not None:
         check_replaceable(Path(waves, name), force=force)
@@ -125,7 +129,7 @@ def sweep(
     waiting = patience(latency, inputs.group * connection.interval)
     arguments = [waiting, round(timeout), *reset_clocks, inputs.group]
     progress(f"building the loop for {module}", 0, 1)
-    program = loop.build(connection)
+    program = loop.build(connection, packets=packets)
     started = time.perf_counter()
     blocks = _blocks(inputs, connection, f"{module} in the loop", progress)
     run = loop.run(program, connection, arguments, blocks)
@@ -135,14 +139,15 @@ def sweep(
         scenario = "exhaustive" if vectors is None else f"{vectors} vectors"
         scenario += "" if shard[1] == 1 else ", shard {}/{}".format(*shard)
         mismatch = replace(mismatch, scenario=scenario, seed=seed)
-        first = max((mismatch.beat or 0) - _TRACED - (run.accepted - run.checked), 0)
+        first = max((mismatch.beat or 0) - _TRACED - max(run.accepted - run.checked, 0), 0)
         # A wrong latency does not stop the loop, so its replay must be cut short.
         again = inputs if run.end != End.DONE else replace(inputs, stop=inputs.start + 1)
         blocks = _blocks(again, connection, f"recording the failure of {module}", progress)
         try:
             with tempfile.TemporaryDirectory(prefix="cubeshape-") as scratch:
                 vcd = Path(scratch, name)
-                loop.run(loop.build(connection, trace=True), connection, [*arguments, vcd, first], blocks)
+                program = loop.build(connection, packets=packets, trace=True)
+                loop.run(program, connection, [*arguments, vcd, first], blocks)
                 if vcd.exists():
                     mismatch = replace(mismatch, waveform=keep(vcd, waves, name, force))
         except (CubeshapeError, OSError) as error:  # the verdict matters more than its waveform
@@ -150,10 +155,10 @@ def sweep(
     return SweepResult(
         module=module,
         role=role,
-        inputs=design.inputs,
+        inputs=0 if packets else design.inputs,
         vectors=inputs.stop - inputs.start,
         shard=shard,
-        exhaustive=inputs.total >= design.inputs,
+        exhaustive=not packets and inputs.total >= design.inputs,
         beats=run.checked,
         seconds=seconds,
         mismatches=() if mismatch is None else (mismatch,),
@@ -161,9 +166,10 @@ def sweep(
     )
 
 
-def _notes(connection: Connection) -> tuple[str, ...]:
+def _notes(connection: Connection, *, sample: bool) -> tuple[str, ...]:
     """What the scenarios cover and the loop does not, beyond stalls and later resets."""
     notes = {
+        "no run can send every packet, so the compiled loop sent a sample; --vectors sets its size": sample,
         "the compiled loop sent no short codeword": SHORT in connection.ports,
         "the compiled loop kept the interval of the input, and timed only the first beat of the output": (
             connection.interval > 1
@@ -173,10 +179,9 @@ def _notes(connection: Connection) -> tuple[str, ...]:
     return tuple(note for note, holds in notes.items() if holds)
 
 
-def _blocks(inputs: Inputs, connection: Connection, stage: str, progress: Progress) -> Iterator[Array]:
-    step = -(-_BLOCK // inputs.group)
-    for start in range(inputs.start, inputs.stop, step):
+def _blocks(
+    inputs: Inputs | Packets, connection: Connection, stage: str, progress: Progress
+) -> Iterator[Array]:
+    for start, columns in inputs.blocks(connection):
         progress(stage, start - inputs.start, inputs.stop - inputs.start)
-        yield loop.records(
-            connection, inputs.columns(start, min(start + step, inputs.stop), connection.ports)
-        )
+        yield loop.records(connection, columns)

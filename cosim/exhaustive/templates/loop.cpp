@@ -1,15 +1,19 @@
 // Drives a module back to back and compares every output beat. These macros are defined ahead of this text:
-// DRIVEN(X) and CHECKED(X), which give X(port, bytes) for each port, and INTERVAL, ZERO_IDLE and SHORT_FLAG.
+// DRIVEN(X) and CHECKED(X), which give X(port, bytes) for each port, and INTERVAL, ZERO_IDLE, SHORT_FLAG,
+// PACKETS and UNDERFLOW_FLAG.
 //
 //   loop REPORT PATIENCE TIMEOUT STARTUP_CLOCKS RESET_CLOCKS CODEWORD_BEATS [VCD FIRST_TRACED_BEAT]
 //
 // stdin holds one record for each beat: the DRIVEN ports, then the values expected of the CHECKED ones.
+// With PACKETS there are fewer beats in than out, and a last byte says whether the record HAS_INPUT, and
+// whether it ENDS_BURST. `accepted` then counts the records that the source has passed.
 // However the run ends, REPORT gets one Report. The model's own output goes to stdout and stderr.
 #include <fcntl.h>
 #include <signal.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <cstdlib>
 #include <cstring>
@@ -22,12 +26,16 @@ double sc_time_stamp() { return 0; }
 
 namespace loop {
 
-enum End : uint64_t { DONE, DIFFERS, EXTRA, HANGS, FINISHED, STANDS, CRASHED, VALID_IN_RESET, NOT_ZERO, FLAGGED };
+enum End : uint64_t {
+    DONE, DIFFERS, EXTRA, HANGS, FINISHED, STANDS, CRASHED,
+    VALID_IN_RESET, NOT_ZERO, FLAGGED, FALSE_UNDERFLOW, MISSED_UNDERFLOW
+};
+enum Place : uint8_t { HAS_INPUT = 1, ENDS_BURST = 2 };
 
 #define X(port, size) +size
 constexpr size_t IN_BYTES = DRIVEN(X), OUT_BYTES = CHECKED(X);
 #undef X
-constexpr size_t RECORD = IN_BYTES + OUT_BYTES;
+constexpr size_t RECORD = IN_BYTES + OUT_BYTES + PACKETS;
 constexpr size_t BLOCK = 1 << 16;       // records read at once, so that the model can work on the next ones
 constexpr uint64_t IN_FLIGHT = 1 << 17;  // a module that holds more beats than this is losing them
 
@@ -65,17 +73,28 @@ public:
         return beat < first + count;
     }
 
+    // Whether the source has a beat to offer. It waits if a modulator's buffers let it get too far ahead.
+    bool has_input(unsigned timeout) {
+        for (; has(report.accepted, timeout); report.accepted++) {
+            if (!PACKETS) return true;
+            if (report.accepted + 1 >= report.checked + IN_FLIGHT) return false;
+            if (at(report.accepted)[RECORD - 1] & HAS_INPUT) return true;
+        }
+        return false;
+    }
+
 private:
     void refill() {
-        const size_t kept = (first + count - report.checked) * RECORD;
-        memmove(bytes.data(), at(report.checked), kept);
+        const uint64_t oldest = std::min(report.checked, report.accepted);
+        const size_t kept = (first + count - oldest) * RECORD;
+        memmove(bytes.data(), at(oldest), kept);
         size_t size = kept;
         while (size < kept + BLOCK * RECORD && !ended) {
             const ssize_t got = read(0, &bytes[size], kept + BLOCK * RECORD - size);
             if (got > 0) size += got;
             else ended = true;
         }
-        first = report.checked;
+        first = oldest;
         count = size / RECORD;
     }
 };
@@ -157,22 +176,27 @@ struct Bench {
     End run(uint64_t patience, unsigned timeout) {
         Records records;
         uint64_t next_offer = 0;
-        bool offering = false;
+        bool offering = false, in_burst = false;
+        report.first_in = report.clocks;
         // After the last beat the clock runs on for `patience`, in case another comes.
         for (uint64_t idle = 0; idle <= patience; idle++) {
             if (report.clocks % 256 == 0) alarm(timeout);
-            offering = records.has(report.accepted, timeout);
+            offering = records.has_input(timeout);
             top.s_axis_tvalid = offering && (INTERVAL == 1 || report.clocks >= next_offer);
             if (top.s_axis_tvalid) drive(records.at(report.accepted));
             edge(0);
             if (top.s_axis_tvalid && top.s_axis_tready) {
-                if (!report.accepted++) report.first_in = report.clocks;
+                if (!report.accepted++ && !PACKETS) report.first_in = report.clocks;
                 next_offer = report.clocks + INTERVAL;
                 idle = 0;
             }
             if (SHORT_FLAG) return sample(FLAGGED);
+            const bool gap = in_burst && !top.m_axis_tvalid;
+            if (UNDERFLOW_FLAG(gap) != gap) return sample(gap ? MISSED_UNDERFLOW : FALSE_UNDERFLOW);
             if (top.m_axis_tvalid) {
-                if (report.checked == report.accepted) return sample(EXTRA);
+                const bool owed = PACKETS ? records.has(report.checked, timeout) : report.checked < report.accepted;
+                if (!owed) return sample(EXTRA);
+                in_burst = PACKETS && !(records.at(report.checked)[RECORD - 1] & ENDS_BURST);
                 if (!agrees(records.at(report.checked) + IN_BYTES)) return sample(DIFFERS);
                 if (!report.checked++) report.first_out = report.clocks;
                 idle = 0;
@@ -181,7 +205,7 @@ struct Bench {
             }
             edge(1);
             if (context.gotFinish() || context.gotError()) return FINISHED;
-            if (report.accepted - report.checked >= IN_FLIGHT) return HANGS;
+            if (report.accepted >= report.checked + IN_FLIGHT) return HANGS;
         }
         return offering || report.checked < report.accepted ? HANGS : DONE;
     }
