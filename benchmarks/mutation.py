@@ -25,23 +25,30 @@ from cubeshape.cli.common import note
 from cubeshape.cosim import Mismatch, Ports, Settings, Sources
 from cubeshape.cosim.bench.runner import simulate
 from cubeshape.cosim.simulators.ports import connect
-from cubeshape.cosim.target import Target, make_plan, scenario_inputs
+from cubeshape.cosim.target import Target, make_plan, stimulus_for
 from cubeshape.golden import Design
-from cubeshape.golden.roles import ROLES
+from cubeshape.golden.roles import roles_of
 from cubeshape.rtl import Options, build
 from cubeshape.support.tables import table
 
 ROOT = Path(__file__).parents[1]
+STORED = ROOT / "tests" / "designs"
+MODULATED = "modulators/golden-64-plus-square"
 BUNDLES = {
     "perfect4-64-plus-square": Options(),
     "perfect4-64-hnf-square": Options(),
     "perfect4-64-plus-round": Options(pipeline="shallow"),
     "perfect5-64-hnf-square": Options(dsp=True),
+    MODULATED: Options(),
+}
+WRAPPED = {
+    "tx": (ROOT / "examples" / "design.json", Options(input_tlast=True, tuser_bits=4), Ports()),
+    "modulator": (STORED / f"{MODULATED}.json", Options(), Ports(zero_idle=True)),
 }
 OUTCOMES = ("caught", "equivalent", "missed", "open")
 TARGET = 0.98
 # A run stops at its first failure, so the scenarios that suit a fault in the control logic go first.
-CONTROL_FIRST = ("zeros", "resets", "handshake", "short_codewords", "stalls", "long_stall", "back_to_back")
+CONTROL = ("zeros", "resets", "handshake", "stalls", "strobe", "late_source")
 
 
 class Bench:
@@ -50,9 +57,7 @@ class Bench:
     def __init__(self, design: Design, target: Target, simulator: str, file: Path) -> None:
         settings = Settings(simulator=simulator)
         self._target, self._simulator, self._file = target, simulator, file
-        self._plan = make_plan(
-            design, target, settings, scenario_inputs(design, target, settings), file.parent
-        )
+        self._plan = make_plan(target, settings, stimulus_for(design, target, settings), file.parent)
         if mismatch := self.run(file.read_text()):
             sys.exit(f"the module fails without a fault:\n{mismatch}")
 
@@ -60,7 +65,7 @@ class Bench:
         self._file.write_text(verilog)
         plan, words = self._plan, self._plan.words
         if control_first:
-            plan = replace(plan, words={name: words[name] for name in sorted(words, key=CONTROL_FIRST.index)})
+            plan = replace(plan, words={name: words[name] for name in (*filter(words.get, CONTROL), *words)})
         mismatch = simulate(self._target.connection, plan, self._simulator).mismatch
         if mismatch is not None and mismatch.beat is None:
             sys.exit(f"a simulation broke down:\n{mismatch}")
@@ -68,10 +73,10 @@ class Bench:
 
 
 def core_faults(name: str, args: argparse.Namespace) -> Iterator[tuple[str, str]]:
-    """The kind and the outcome of each fault in the three cores of the stored design `name`."""
-    design, options = Design.load(ROOT / "tests" / "designs" / f"{name}.json"), BUNDLES[name]
+    """The kind and the outcome of each fault in the stored design `name`: in its modulator, or its three cores."""
+    design, options = Design.load(STORED / f"{name}.json"), BUNDLES[name]
     cross_checked = set()
-    for role in ROLES:
+    for role in roles_of(design)[-1:] if design.modulator else roles_of(design):
         note(f"{name} {role}")
         with tempfile.TemporaryDirectory() as folder:
             core, file = build(design, role, options), Path(folder, "core.v")
@@ -79,8 +84,8 @@ def core_faults(name: str, args: argparse.Namespace) -> Iterator[tuple[str, str]
             sources, ports = Sources([file], core.name), Ports.of_core(options, role)
             connection = connect(design, role, sources, ports, args.sim, core.latency)
             target = Target(role, connection, core.latency, strict=True, refuses_in_reset=True)
-            bench, prover = Bench(design, target, args.sim, file), Prover(design, core, file.parent)
             module = Module(core.verilog, random.Random(f"{args.seed} {name} {role}"))
+            bench, prover = Bench(design, target, args.sim, file), Prover(design, core, module, file.parent)
             for fault in (fault for kind in args.kinds for fault in module.plant(kind, args.each)):
                 mismatch = bench.run(fault.verilog, control_first=not fault.arithmetic)
                 if mismatch is None:
@@ -93,22 +98,28 @@ def core_faults(name: str, args: argparse.Namespace) -> Iterator[tuple[str, str]
                 # Each kind of proof is checked in turn: it must not clear a fault that the bench has seen.
                 if (proof := (fault.arithmetic, fault.switched is None)) not in cross_checked:
                     cross_checked.add(proof)
-                    if prover.changes_behaviour(fault) is False:
+                    # A modulator's counterexamples are too long for ABC, which would only time out.
+                    if (
+                        prover.proved_harmless(fault)
+                        if design.modulator
+                        else prover.changes_behaviour(fault) is False
+                    ):
                         sys.exit(f"the prover calls {fault} equivalent, and the bench disagrees:\n{mismatch}")
                 yield fault.kind, "caught"
 
 
 def wrapper_faults(simulator: str) -> Iterator[tuple[str, str]]:
     """The same for the wrappers, which are verified as a user's own RTL is."""
-    design = Design.load(ROOT / "examples" / "design.json")
-    core = build(design, "tx", Options(input_tlast=True, tuser_bits=4)).verilog
     for wrapper in WRAPPERS:
+        path, options, ports = WRAPPED[wrapper.role]
+        design, role = Design.load(path), wrapper.role
+        core = build(design, role, options).verilog
         note(f"{wrapper.kind}: {wrapper.before}, core, {wrapper.after}")
         with tempfile.TemporaryDirectory() as folder:
             file = Path(folder, "wrapper.v")
             file.write_text(core + wrapper.verilog())
             sources = Sources([file], "wrapper", defines=wrapper.defines)
-            target = Target("tx", connect(design, "tx", sources, Ports(), simulator), None, strict=False)
+            target = Target(role, connect(design, role, sources, ports, simulator), None, strict=False)
             bench = Bench(design, target, simulator, file)
             for fault in wrapper.faults:
                 found = bench.run(core + wrapper.verilog(fault), control_first=True)
@@ -131,7 +142,7 @@ def share_caught(title: str, results: Sequence[tuple[str, str]]) -> float:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("--each", type=int, default=3, help="faults of each kind in each of the 12 cores")
+    parser.add_argument("--each", type=int, default=3, help="faults of each kind in each of the 13 cores")
     parser.add_argument("--seed", type=int, default=1, help="chooses the faults; verify keeps its default")
     parser.add_argument("--sim", choices=("icarus", "verilator"), default="icarus")
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)

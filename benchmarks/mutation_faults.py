@@ -2,14 +2,15 @@
 
 import random
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 
 LITERAL = re.compile(r"(\d+)'s?d(\d+)")
 ASSIGNMENT = re.compile(r"(?:if \((.*?)\) )?(\w+)(\[\d+\])? <= (.*);|wire (?:\[\d+:\d+\] )?(\w+) = (.*);")
 # Values in a pipeline stage. A fault among them cannot touch the handshake.
-STAGED = re.compile(r"TABLE_\w+|\w+_s\d+")
+STAGED = re.compile(r"\w+_s\d+")
+NAME = re.compile(r"[A-Za-z_]\w*")
 SWITCH = "faulty"
 KINDS = ("coefficient", "rounding", "sign", "width", "product", "enable", "reset", "copy")
 
@@ -21,7 +22,8 @@ class Fault:
     after: str
     verilog: str
     arithmetic: bool  # it changes what a stage computes, and not when
-    switched: str | None  # for a fault in a reset: the module with an input SWITCH that turns the fault on
+    switched: str | None  # for a fault in the control logic: the module with an input SWITCH that turns it on
+    without_registers: str | None  # for one in the arithmetic: see Module.arithmetic_alone
 
     def __str__(self) -> str:
         same = next(
@@ -155,16 +157,56 @@ class Module:
         head = re.sub(r"(\bmodule \w+ \()", rf"\1{ports}", self.head)
         return "\n".join([head, *self.lines[:k], statement, *self.lines[k + 1 :], self.tail])
 
+    def _switched(self, k: int, new: str) -> str | None:
+        """The module in which the input SWITCH chooses between the k-th statement and `new`."""
+        old = self.lines[k]
+        if not (ASSIGNMENT.fullmatch(old) and new.endswith(";")):
+            return None
+        if old.startswith("wire "):
+            declaration, _, right = old.removesuffix(";").partition(" = ")
+            either = f"{declaration} = {SWITCH} ? ({new.removesuffix(';').partition(' = ')[2]}) : ({right});"
+        else:
+            either = f"if ({SWITCH}) begin {new.lstrip(';')} end else begin {old} end"
+        return self._with(k, either, f"input wire {SWITCH},")
+
+    def arithmetic_alone(self, changes: Mapping[int, str]) -> str:
+        """The module `observed`: the pipelines' stages with wires for registers, and with these `changes`.
+
+        Every path through a pipeline has as many registers as any other, so two pipelines are equivalent
+        if they are without them. Whatever they read is an input, and whatever reads them an output.
+        """
+        stages, elsewhere = [], set()
+        for line in (changes.get(k, line) for k, line in enumerate(self.lines)):
+            if not STAGED.fullmatch(_target(line)):
+                elsewhere |= set() if line.startswith("wire unused") else set(NAME.findall(line))
+            elif line.startswith(("wire ", "localparam ")):
+                stages.append(line)
+            else:
+                stages.append(
+                    f"wire {line[4:]}" if line.startswith("reg ") else f"assign {line.replace('<=', '=', 1)}"
+                )
+        read = set(NAME.findall(" ".join(stages)))
+        declared = {_target(line) for line in self.lines if line.startswith(("reg ", "wire "))}
+        inputs = [name for name in sorted(read & declared) if not STAGED.fullmatch(name)]
+        outputs = sorted(filter(STAGED.fullmatch, elsewhere))
+        ports = [f"input wire [{self.widths.get(name, 1) - 1}:0] {name}" for name in inputs]
+        ports.append(f"output wire [{sum(self.widths.get(name, 1) for name in outputs) - 1}:0] seen")
+        head, tail = f"module observed ({', '.join(ports)});", f"assign seen = {{{', '.join(outputs)}}};"
+        return "\n".join(["`default_nettype none", head, *stages, tail, "endmodule\n"])
+
     def plant(self, kind: str, count: int) -> list[Fault]:
         """Up to `count` faults, drawn evenly from the sites of that kind."""
         sites = [(k, new) for k, new in dict.fromkeys(getattr(self, kind)()) if new != self.lines[k]]
         faults = []
         for k, new in self.rng.sample(sites, min(count, len(sites))):
-            line, switched = self.lines[k], None
-            if kind in ("reset", "copy"):
-                either = f"if ({SWITCH}) begin {new.lstrip(';')} end else begin {line} end"
-                switched = self._with(k, either, f"input wire {SWITCH},")
-            target = re.findall(r"(?:(?:wire|localparam) (?:\S+:\d+\] )?)?(\w+)", line)[0]
-            arithmetic = kind != "enable" and bool(STAGED.fullmatch(target))
-            faults.append(Fault(kind, line, new, self._with(k, new), arithmetic, switched))
+            line = self.lines[k]
+            arithmetic = kind != "enable" and bool(STAGED.fullmatch(_target(line)))
+            proofs = (None, self.arithmetic_alone({k: new})) if arithmetic else (self._switched(k, new), None)
+            faults.append(Fault(kind, line, new, self._with(k, new), arithmetic, *proofs))
         return faults
+
+
+def _target(statement: str) -> str:
+    """What a statement declares or assigns; for any other statement, its first word."""
+    found = re.match(r"(?:(?:wire|reg|localparam) (?:\S+:\d+\] )?)?(\w+)", statement)
+    return found[1] if found else ""

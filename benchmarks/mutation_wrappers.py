@@ -8,20 +8,21 @@ RTL = Path(__file__).with_name("mutation_rtl")
 
 @dataclass(frozen=True)
 class Wrapper:
-    """The stages before and after the core, and faults as {name: (text, its replacement)}."""
+    """The stages before and after the core of a `role`, and faults as {name: (text, its replacement)}."""
 
     kind: str
     before: str
     after: str
     faults: dict[str, tuple[str, str]]
     fifo_bits: int = 4
+    role: str = "tx"
 
     @property
     def defines(self) -> dict[str, str | int]:
         return {"BEFORE": self.before, "AFTER": self.after, "FIFO_BITS": self.fifo_bits}
 
     def verilog(self, fault: str | None = None) -> str:
-        text = (RTL / "stages.v").read_text() + (RTL / "wrapper.v").read_text()
+        text = (RTL / "stages.v").read_text() + (RTL / f"{self.role}.v").read_text()
         if fault is None:
             return text
         old, new = self.faults[fault]
@@ -105,6 +106,28 @@ _SIDEBANDS = {
     "a short codeword is never flagged": ("short_codeword = flag", "short_codeword = 1'b0"),
     "the flag lasts two clocks": ("short_codeword = flag", "short_codeword = flag || was_flag"),
 }
+_MODULATOR = {
+    "tkeep is ignored": ("tkeep(keep)", "tkeep(4'hf)"),
+    "junk in a byte that is not kept counts": (
+        "tkeep(keep)",
+        "tkeep(keep | {|word[31:24] && keep[2], 3'd0})",
+    ),
+    "an empty packet gains a byte": ("tkeep(keep)", "tkeep(keep | 4'd1)"),
+    "a short packet runs into the next": ("tlast(word_last)", "tlast(word_last && keep != 4'd7)"),
+    "the strobe is ignored": (".m_axis_tready(m_axis_tready)", ".m_axis_tready(1'b1)"),
+    "a reset inside a burst is ignored": (".rst(rst)", ".rst(rst && !in_burst)"),
+    "the last sample is held while idle": ("tdata = sample", "tdata = m_axis_tvalid ? sample : was_sample"),
+    "a saturated word wraps": ("tdata = sample", "tdata = sample ^ {5{saturated}} << 11"),
+    "tlast is lost": ("tlast = sample_last", "tlast = 1'b0"),
+    "underflow is never raised": ("underflow = starved", "underflow = 1'b0"),
+    "underflow ignores tready": ("underflow = starved", "underflow = in_burst && !m_axis_tvalid"),
+    "underflow is raised between bursts": (
+        "underflow = starved",
+        "underflow = m_axis_tready && !m_axis_tvalid",
+    ),
+    "clipped is never raised": ("clipped = saturated", "clipped = 1'b0"),
+    "clipped comes a beat late": ("clipped = saturated", "clipped = was_saturated"),
+}
 
 WRAPPERS = (
     Wrapper("skid buffer", "through", "skid", _OUTPUT_SKID),
@@ -116,4 +139,5 @@ WRAPPERS = (
     ),
     Wrapper("wrapper's reset", "through", "through", _RESETS),
     Wrapper("sideband", "through", "fifo", _SIDEBANDS),
+    Wrapper("modulator", "fifo", "through", _MODULATOR, role="modulator"),
 )
