@@ -1,3 +1,4 @@
+{% import "tb_rules.v" as rules %}
   // Hold reset for `length` clocks. The source then sends `beats` beats, the first of them at once.
   task restart(input integer length, input integer beats);
     begin
@@ -59,9 +60,7 @@
 {% endif %}
     quota = IN_BEATS;
     settle;
-    // Only now, so that a changed word is reported by its beat wherever it has an effect.
-    if (!(in_intact && out_intact))
-      $fatal(1, "FAIL %0s_%0s.hex has the wrong checksum", CORE, in_intact ? "out" : "in");
+{{ rules.checksums() }}
 {% if ready %}
 
     scenario = "ready after valid";

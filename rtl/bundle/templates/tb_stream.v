@@ -1,4 +1,6 @@
-// Drives and checks one core. The vectors start again after each reset, and repeat when they run out.
+{% import "tb_rules.v" as rules %}
+// Drives and checks a core that answers beat for beat.
+// The vectors start again after each reset, and repeat when they run out.
 // Their first STEADY beats are whole codewords.
 module {{ name }}_tb_stream #(
   parameter CORE = "", LATENCY = 1, LAYERS = 1, STEADY = 1,
@@ -51,14 +53,7 @@ module {{ name }}_tb_stream #(
   reg [31:0] random;
   reg was_reset, stalled;
   reg [OUT_BITS-1:0] stalled_beat;
-  wire in_intact, out_intact;
-  wire [IN_BITS-1:0] next_input;
-  wire [OUT_BITS-1:0] expected;
-
-  {{ name }}_tb_vectors #(.FILE({CORE, "_in.hex"}), .WORDS(IN_BEATS), .BITS(IN_BITS), .SUM(IN_SUM))
-    inputs (.index(sent % IN_BEATS), .word(next_input), .intact(in_intact));
-  {{ name }}_tb_vectors #(.FILE({CORE, "_out.hex"}), .WORDS(OUT_BEATS), .BITS(OUT_BITS), .SUM(OUT_SUM))
-    outputs (.index(received % OUT_BEATS), .word(expected), .intact(out_intact));
+{{ rules.vector_files(name) }}
 
 {% include "tb_scenarios.v" %}
 
@@ -116,17 +111,10 @@ module {{ name }}_tb_stream #(
   end
 
   // The checks
-  task fail(input [8*60-1:0] what);
-    $fatal(1, "FAIL %0s (%0s): %0s, at output beat %0d", CORE, scenario, what, received);
-  endtask
+{{ rules.fail_task() }}
 
-  // Reset is synchronous: the first edge that sees it may still see the outputs of before.
   always @(posedge clk)
-    if (was_reset && m_valid !== 1'b0) fail("m_axis_tvalid is not low in reset, or just after it");
-{% if ready %}
-    else if (rst && s_ready !== 1'b0) fail("s_axis_tready is not low in reset");
-    else if (!rst && was_reset && s_ready !== 1'b1) fail("s_axis_tready is not high just after reset");
-{% endif %}
+{{ rules.in_reset(ready) }}
 {% if options.input_tlast %}
     else if ((was_reset || !rst) && short_codeword !== ended_short) fail("short_codeword is wrong");
 {% endif %}
@@ -135,12 +123,7 @@ module {{ name }}_tb_stream #(
       fail("m_axis_tdata is not 0 while m_axis_tvalid is low");
 {% endif %}
     else if (!rst) begin
-      if (^{m_valid, s_ready, m_beat} === 1'bx) fail("an output is x or z");
-      else if (stalled && !m_valid) fail("m_axis_tvalid fell during a stall");
-      else if (stalled && m_beat !== stalled_beat) fail("the beat changed during a stall");
-      else if (m_valid && received == due) fail("an extra beat");
-      else if (m_valid && m_beat !== expected)
-        $fatal(1, "FAIL %0s (%0s): beat %0d is %h, expected %h", CORE, scenario, received, m_beat, expected);
+{{ rules.running("received == due") }}
       else if (m_valid && timed && clocks != LATENCY + received * INTERVAL)
         $fatal(1, "FAIL %0s (%0s): beat %0d came at clock %0d, expected at %0d", CORE, scenario, received,
                clocks, LATENCY + received * INTERVAL);
