@@ -11,7 +11,9 @@ from .tokens import is_value
 END_OF_RUN = ""
 
 # Nearly every line of a long capture is like this, and needs no closer look.
-_NUMBERS = re.compile(r"[ \t]*-?[0-9a-fA-F][0-9a-fA-FxX_,; \t]*(?:-[0-9][0-9a-fA-FxX_,; \t]*)*")
+_NUMBERS = re.compile(r"[ \t]*+-?[0-9a-fA-F][0-9a-fA-FxX_,; \t]*+(?:[-+][0-9][0-9a-fA-FxX_,; \t]*+)*")
+_PAIRS = re.compile(r"[ \t]*\w+=-?[\w']+(?:,?[ \t]+\w+=-?[\w']+)*+[ \t]*")
+_ALARMS = re.compile(r"error|fa[it]|mismatch|timeout|killed|aborted|terminated")
 _COMMENT = re.compile(
     r"""(?=[-/%`;\#]) (?: /\*.*?(?:\*/|(?P<open>$))
     | (?: // | (?<![^\s,;])--[ \t] | (?<!\S)% | ^``` | ^;[ ](?!.*;)
@@ -48,7 +50,7 @@ def content(text: Text, findings: Findings, *, word_list: bool = False) -> Itera
         if in_comment:
             _, closed, line = line.partition("*/")
             in_comment = not closed
-        if _NUMBERS.fullmatch(line):
+        if _NUMBERS.fullmatch(line) or ("=" in line and _is_plain(line)):
             yield number, line
             continue
         if _ERROR.search(re.split(r"//|/\*|^\s*--", line, maxsplit=1)[0]):
@@ -66,6 +68,11 @@ def content(text: Text, findings: Findings, *, word_list: bool = False) -> Itera
                 continue
             elif line.strip(' \t,;"=-'):  # a rule under a header is as good as empty
                 yield number, line
+
+
+def _is_plain(line: str) -> bool:
+    """A quick test for lines of names and values, which spares them the slower patterns."""
+    return bool(_PAIRS.fullmatch(line)) and not _ALARMS.search(line.lower())
 
 
 def _is_transcript(head: str) -> bool:
