@@ -60,13 +60,19 @@ def describe(design: Design, payload: Payload, data_sha512: str, sample_rate: fl
 def global_facts(meta: Path, content: bytes) -> dict[str, Any]:
     """The global object in the `content` of the file `meta`."""
     try:
-        return dict(json.loads(decode_text(content))["global"])
+        return dict(json.loads(decode_text(content), parse_float=_number)["global"])
     except json.JSONDecodeError as error:
         raise InputError(
             f"{meta}, line {error.lineno}: this is not JSON ({error.msg}); copy it again"
         ) from None
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"{meta} is not SigMF metadata: it has no global object; check the path") from None
+
+
+def _number(text: str) -> float:
+    """A tool that rewrites the metadata may spell 2 as 2.0."""
+    value = float(text)
+    return int(value) if value.is_integer() else value
 
 
 def payload_facts(design: Design, meta: Path, facts: dict[str, Any]) -> Payload:

@@ -1,4 +1,4 @@
-"""vectors, check, encode, decode and trace, as docs/vectors.md runs them."""
+"""vectors, check, encode, decode and trace, from the command line."""
 
 from pathlib import Path
 
@@ -22,6 +22,25 @@ def test_vectors_and_check(cli):
     assert (failed.status, failed.json["offset"], failed.json["passed"]) == (1, -2, False)
     assert cli(*check, "--offset", "-2", "--column", "1").status == 0
     assert cli(*check, "--column", "tdata=1").status == 2
+
+
+def test_check_lists_its_columns_and_takes_one_for_each_field(cli):
+    cli("vectors", "design.json", "--role", "shaper", "--format", "csv", "--count", 8)
+    rows = Path("vectors/shaper_out.csv").read_text().splitlines()[3:]
+    Path("ila.csv").write_text("\n".join(["time,p,q,r,s,t,u,v,w", *(f"0,{row}" for row in rows)]))
+    check = ["check", "design.json", "ila.csv", "--stimulus", "vectors/shaper_in.csv"]
+    passed = cli(*check, *(f"--column={name}" for name in "pqrstuvw"))
+    assert passed.status == 0 and "point0_q = q\n" in passed.out
+    assert "is given 2 columns" in cli(*check, "--column", "p", "--column", "q").err
+
+
+def test_a_bundle_s_options_reach_vectors_and_check(cli, designs):
+    designs("golden").save("golden.json")
+    assert cli("generate", "golden.json", "-o", "ip", "--msb-align").status == 0
+    cli("vectors", "golden.json", "--role", "tx", "--count", 8, "-o", "plain")
+    cli("vectors", "ip", "--role", "tx", "--count", 8, "-o", "aligned")
+    assert cli("check", "ip", "aligned/tx_out.hex").status == 0
+    assert "4 bits lower than MSB-aligned" in cli("check", "ip", "plain/tx_out.hex").out
 
 
 def test_encode_and_decode(cli):

@@ -19,7 +19,9 @@ _RADIX = re.compile(r"(?:radix\s*[-:=]?\s*)?(?:hex|(?:un)?signed|binary|octal|as
 _NAME = re.compile(r"[A-Za-z_/\\]")
 _LETTERS = re.compile(r"[g-tvyG-TVY]")  # of no number, and of no unknown value
 _PAIR = re.compile(r"(?<![\w./|])([A-Za-z_][\w./|]*(?:\[[\d:.]+\])?) *[=:] *([^\s,;=:]+)(?![^\s,;]| *[=:])")
-_SIGNALTAP = re.compile(r'"?time unit:')
+_SIGNALTAP = re.compile(
+    r'^[ "]*time unit: \w+"? *[,;\t] *"?\w|[,;\t][ "]*time unit: \w+"? *$', re.IGNORECASE | re.MULTILINE
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,8 +39,8 @@ def read_table(text: Text, is_column: Callable[[str], bool]) -> Sheet:
     """The table in `text`. `is_column` recognises a header by one of its names."""
     findings = Findings()
     lines = (line for line in content(text, findings) if line[1] != END_OF_RUN)
-    signaltap = bool(re.search(r'^"?(?:Groups|Data):\W*$|^"?time unit:', text.head, re.MULTILINE))
-    signaltap = signaltap and any(_SIGNALTAP.match(line) for _, line in text.lines())
+    has_groups = re.match(r"\W*Groups:", text.head, re.IGNORECASE)  # which may be longer than the head
+    signaltap = any(map(_SIGNALTAP.search, text.chunks() if has_groups else [text.head]))
     layout = _signaltap_layout(lines) if signaltap else _find_layout(lines, is_column)
     if layout is None:
         return Sheet(findings=findings)
@@ -46,17 +48,22 @@ def read_table(text: Text, is_column: Callable[[str], bool]) -> Sheet:
     def read() -> Iterator[Row]:
         rows = _rows(text, layout, findings)
         # A chip has no x: SignalTap writes such rows where it has no sample.
-        return (row for row in rows if "".join(row[1][1:]).strip("Xx")) if signaltap else rows
+        return (row for row in rows if _has_sample(row[1])) if signaltap else rows
 
     ragged = None if layout.names else partial(_rows, text, replace(layout, count=None), findings)
     sheet = sheet_of(read, findings, layout.names, ragged)
     return replace(sheet, radixes=layout.radixes, half_clocks=signaltap)
 
 
+def _has_sample(cells: Sequence[str]) -> bool:
+    """Whether any cell beside the time is known."""
+    return sum(bool(cell.strip("Xx")) for cell in cells) > 1
+
+
 def _signaltap_layout(lines: Iterator[tuple[int, str]]) -> _Layout | None:
     """Its groups of signals come first, and then the header."""
     for number, line in lines:
-        if _SIGNALTAP.match(line):
+        if _SIGNALTAP.search(line):
             names = _cells(_delimiter(line), 0, number, line)
             split = partial(_cells, _delimiter(line), len(names))
             return _Layout(header=number, count=len(names), split=split, names=names)
@@ -132,6 +139,10 @@ def _rows(text: Text, layout: _Layout, findings: Findings) -> Iterator[Row]:
         if number <= layout.header:
             continue
         if line == END_OF_RUN:
+            if stray:
+                findings.notes.setdefault(
+                    "stray", f"skipped before the end of the run: {str(stray).partition(';')[0]}"
+                )
             ended, stray = True, None
             continue
         cells = layout.split(number, line)

@@ -11,8 +11,9 @@ from cubeshape.support.errors import InputError
 
 _CHUNK = 1 << 18  # characters
 _MAX_LINE = 1 << 20
-_CONTROL = re.compile(r"[\0-\x08\x0b\x0c\x1a]")
+_CONTROL = re.compile(r"[\0-\x08\x0b\x0c\x1a\x1b]")
 _BINARY = re.compile(r"[\0-\x08]")
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 # A list of words may be cut between any two of them, if no comment could be running.
 _WORDS = re.compile(r"[\w\s,=@:]*;?\s*")
 
@@ -66,4 +67,4 @@ def _cleaned(text: str) -> str:
         return text
     if _BINARY.search(text):
         raise InputError("it is binary; save the capture as VCD, hex text, CSV or .npy")
-    return plain(text)
+    return plain(_COLOUR.sub("", text))

@@ -73,6 +73,11 @@ def test_a_warning_is_passed_on_and_a_comment_is_not_an_error(tx):
     assert result and any("a warning at line 5" in note for note in result.notes)
 
 
+def test_colours_and_a_bench_s_last_words_hide_nothing(tx):
+    assert not tx.check(["\x1b[31mERROR\x1b[0m: no clock", *tx.hex])
+    assert "line 13: 'two were odd'" in " ".join(tx.check([*tx.hex, "two were odd", "$finish"]).notes)
+
+
 def test_names_and_values(tx):
     lines = [f"[{k}0] OUT t={k} tdata={tx.hex[k]}, tlast = {tx.last[k]}" for k in range(12)]
     assert tx.check(["seed=3", *lines]).sideband_checked and tx.check(lines)

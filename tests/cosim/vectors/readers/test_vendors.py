@@ -68,9 +68,10 @@ def test_signaltap_with_its_groups_bits_and_empty_rows(tx, levels):
     assert result and result.compared == 12
 
 
-def test_long_files_of_each_kind(tx, tmp_path):
-    """Long enough for several blocks of rows, and for a line that is read in pieces."""
-    layers = np.random.default_rng(1).integers(64, size=(72_000, 2))
+@pytest.mark.parametrize("count", [9000, pytest.param(count, marks=pytest.mark.full)])
+def test_long_files_of_each_kind(tx, tmp_path, count):
+    """Long enough for several blocks of rows, and in the second case for a line that is read in pieces."""
+    layers = np.random.default_rng(1).integers(64, size=(count, 2))
     (tmp_path / "long.hex").write_text("".join(f"{word:04x}\n" for word in (layers @ [1, 64]).tolist()))
     fields = tx.design.transmit(layers.reshape(-1, 2, 2)).reshape(-1, 4)
     fields[-7, 2] ^= 1
@@ -80,16 +81,19 @@ def test_long_files_of_each_kind(tx, tmp_path):
         f"memory_initialization_radix=16;\nmemory_initialization_vector={','.join(words)};"
     )
     (tmp_path / "a.mem").write_text(
-        "/*\n" + "1\n" * 200_000 + "*/\n" + "\n".join(["@9", *words[9:], "@0", *words[:9]])
+        "/*\n"
+        + "1 2 3 4 5 6 7 8 9 a b c d e f\n" * 10_000
+        + "*/\n"
+        + "\n".join(["@9", *words[9:], "@0", *words[:9]])
     )
     for name in ("a.npy", "a.coe", "a.mem"):
         result = check_capture(tx.design, tmp_path / name, tmp_path / "long.hex", role="tx")
         assert (result.compared, [(m.beat, m.field) for m in result.mismatches]) == (
-            72_000,
-            [(71_993, "ant1_i")],
+            count,
+            [(count - 7, "ant1_i")],
         )
-    result = tx.check(words[:70_000] + words[70_001:], tmp_path / "long.hex")
-    assert result.problems[0].startswith("1 beat(s) missing at beat 70000")
+    result = tx.check(words[:-500] + words[-499:], tmp_path / "long.hex")
+    assert result.problems[0].startswith(f"1 beat(s) missing at beat {count - 500}")
 
 
 def test_a_pipe(tx, tmp_path):
