@@ -67,12 +67,12 @@ def crossings(snrs: Array, shares: Array) -> Array:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--bursts", type=int, default=6000, help="at each of two SNRs (default 6000)")
+    parser.add_argument("--bursts", type=int, default=5000, help="at each of two SNRs (default 5000)")
     batches = range(max(parser.parse_args().bursts // BATCH, 1))
     rows, costs = [], []
     for name in ("golden-64-plus-square", "perfect4-64-plus-round"):
         design = Design.load(DESIGNS / f"{name}.json")
-        snrs = threshold_snr_db(design, outage=TARGET) + np.array([0.5, 2.0])
+        snrs = threshold_snr_db(design, outage=TARGET) + np.array([0.0, 1.5])
         shares = np.array([np.concatenate([errors(design, snr, k) for k in batches]) for snr in snrs])
         told, own = crossings(snrs, shares)
         draws = np.random.default_rng(0).integers(shares.shape[1], size=(400, shares.shape[1]))

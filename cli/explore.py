@@ -62,11 +62,11 @@ def run(args: argparse.Namespace) -> Outcome:
     lines = [
         f"{design.code} {design.qam}-QAM: PAPR in dB at CCDF 1e-4, "
         + ("exact" if all(row["exact"] for row in rows) else "sampled"),
-        *source_lines(source),
         table(header, map(_cells, rows)),
         peak_legend(candidate.measurement for candidate in candidates),
         f"filtered: {pulse.description}. power: the average, against the unshaped code.",
         "LUTs and flip-flops are estimates for ECP5; `cubeshape synth` measures them. Latency is in clocks.",
+        *source_lines(source),
         *(f"warning: {row['design']}: {warning}" for row in rows for warning in row["warnings"]),
         f"wrote {args.plot}" + (f" and {len(rows)} designs in {args.output}" if args.output else ""),
     ]

@@ -60,8 +60,6 @@ class _Script:
         matrices = [each for each, found in self.variables.items() if found.matrix is not None]
         if not name and len(lines) == 1 and lines[0].text.strip() in self._values:
             return  # it shows a variable
-        # What a console prints is true, whatever was typed to get there.
-        superseded = statement.typed and before_an_answer and not matrices
         if not name and not matrices and not statement.typed and statement.titles == lines:
             skip_titles(lines, self._notes)
             self._values = dict.fromkeys(self._values)
@@ -69,11 +67,13 @@ class _Script:
         try:
             value: Value = statement.value(self._values, self._notes)
         except InputError as error:
-            contained = statement.is_contained
-            if not contained and not statement.typed:
+            if not (statement.is_contained or statement.typed):
                 raise
-            self._values |= dict.fromkeys([name] if contained else self._values)
-            for each in [] if superseded else [name] if contained else matrices or [""]:
+            # One that is no plain assignment may have changed anything.
+            self._values |= dict.fromkeys([name] if statement.is_contained else self._values)
+            if statement.typed and before_an_answer and not matrices:
+                return  # what the console prints later is true, whatever was typed to get there
+            for each in [name] if statement.is_contained else (matrices or [""]):
                 self._fail(each, error)
             return
         if (matrices and not name) or ("" in matrices and is_matrix(np.shape(value))):
@@ -85,7 +85,9 @@ class _Script:
     def _assign(self, statement: Statement, value: Value, matrices: list[str]) -> None:
         name, line, shape = statement.name, statement.line, np.shape(value)
         earlier = [each for each in matrices if _overlap(each, name)]
-        if earlier and (not statement.printed or name == "ans") and (is_matrix(shape) or name != "ans"):
+        if earlier and name == "ans" and not is_matrix(shape):
+            return  # the answer to a later question, such as its size
+        if earlier and (name == "ans" or not statement.printed):
             error = LineError(
                 line, f"{quoted(name)} is assigned again, and text is never run; keep one value"
             )
@@ -100,7 +102,7 @@ class _Script:
         if is_matrix(shape) or not name:
             what = f"the matrix on line {line}" if name else f"line {line}: the matrix"
             self.variables[name] = Variable.read(kind, check_array, np.atleast_2d(value), what)
-        elif not earlier or name != "ans":
+        else:
             self.variables[name] = Variable(kind)
 
     def _fail(self, name: str, error: InputError) -> None:

@@ -93,7 +93,8 @@ class _Finder:
 
     def _payload(self, position: int, coarse: "_Evidence", fine: "_Evidence") -> Array:
         """The whole codewords from `position` up to the first silence."""
-        stride, parts = _STRIDE // self._codeword * self._codeword, []
+        stride = _STRIDE // self._codeword * self._codeword
+        parts: list[Array] = []
         while True:
             self.stream.forget(position)
             rows = self.stream.rows(position, stride + 2 * self.tail + self._codeword, self.step)
