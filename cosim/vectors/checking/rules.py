@@ -45,7 +45,9 @@ class Rules:
         if self._core.options.zero_idle or self._core.role.takes_packets:
             idle = block[valid == 0]
             fields = self._output.decoder.decode(idle)[:, : len(self._core.beat_out.names)]
-            self._require(idle, ~fields.any(axis=1), "m_axis_tdata is not 0 while m_axis_tvalid is low")
+            self._require(
+                idle, np.asarray(~fields.any(axis=1)), "m_axis_tdata is not 0 while m_axis_tvalid is low"
+            )
         if self._core.role.takes_packets and "tlast" in self._output.columns.beside:
             self._check_underflow(block, valid != 0, ready != 0)
 

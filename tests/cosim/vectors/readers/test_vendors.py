@@ -68,7 +68,7 @@ def test_signaltap_with_its_groups_bits_and_empty_rows(tx, levels):
     assert result and result.compared == 12
 
 
-@pytest.mark.parametrize("count", [9000, pytest.param(count, marks=pytest.mark.full)])
+@pytest.mark.parametrize("count", [9000, pytest.param(72_000, marks=pytest.mark.full)])
 def test_long_files_of_each_kind(tx, tmp_path, count):
     """Long enough for several blocks of rows, and in the second case for a line that is read in pieces."""
     layers = np.random.default_rng(1).integers(64, size=(count, 2))
