@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cubeshape.cosim.formal import PROPERTIES, prove
 from cubeshape.cosim.formal.prover import MAX_TIME_LIMIT, TIME_LIMIT
-from cubeshape.golden.roles import ROLES
+from cubeshape.golden.roles import ALL_ROLES
 from cubeshape.rtl.bundle import open_bundle
 
 from .common import Outcome, add_force, progress_bar, whole_number
@@ -16,7 +16,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "bundle", type=Path, help="a folder from `cubeshape generate`, or a design file for its default cores"
     )
-    parser.add_argument("--role", action="append", choices=ROLES, help="only this module; may be repeated")
+    parser.add_argument(
+        "--role", action="append", choices=ALL_ROLES, help="only this module; may be repeated"
+    )
     parser.add_argument(
         "--property", action="append", choices=PROPERTIES, help="only this property; may be repeated"
     )
@@ -38,7 +40,7 @@ def run(args: argparse.Namespace) -> Outcome:
     with open_bundle(args.bundle) as bundle, progress_bar() as progress:
         report = prove(
             bundle,
-            roles=args.role or ROLES,
+            roles=args.role,
             properties=args.property or PROPERTIES,
             time_limit=args.time_limit,
             waves=args.waves,

@@ -39,6 +39,13 @@ class FlatModule:
         self.signals: dict[str, list[Bit]] = {name: net["bits"] for name, net in self._nets.items()}
         self.drivers = {bit: name for name, cell in self.cells.items() for bit in pins(cell, "output")}
 
+    def unused_bit(self) -> int:
+        """A net's number from which all are free."""
+        wired = (bits for cell in self.cells.values() for bits in cell["connections"].values())
+        return 1 + max(
+            bit for bits in (*wired, *self.signals.values()) for bit in bits if isinstance(bit, int)
+        )
+
     def trace(
         self, bits: Iterable[Bit], stops: Collection[Bit], *, values_only: bool = False
     ) -> tuple[set[str], set[Bit]]:
@@ -76,7 +83,7 @@ class FlatModule:
         assert ends <= stops, "the part has other inputs"
         state = {bit for cell in cells.values() if is_register(cell) for bit in cell["connections"]["Q"]}
         initial = {
-            f"initial.{name}": net
+            f"initial.{name}": {"bits": net["bits"], "attributes": {"init": net["attributes"]["init"]}}
             for name, net in self._nets.items()
             if "init" in net["attributes"] and state.intersection(net["bits"])
         }

@@ -24,6 +24,12 @@ FAILURES = {
     "slot_early": "a time slot leaves before the interval is over",
     "sideband_differs": "a beat comes out with another tuser or tlast than it went in with",
     "answers_differ": "the same input gets two different answers",
+    "idle_beat_not_zero": "m_axis_tdata, m_axis_tlast or clipped is not 0 while m_axis_tvalid is low",
+    "underflow_wrong": "underflow is not high just when the sink is ready inside a burst and gets no sample",
+    "burst_gap": "a burst has a gap although its packet came without a pause",
+    "burst_missing": "a packet's burst never starts, or starts later than the stated latency",
+    "burst_ends_early": "a burst ends before its packet has",
+    "idle_not_ready": "s_axis_tready is low although the core is empty",
     "symbols_differ": "the unshaper does not return the shaper's input",
     "flagged_invalid": "the unshaper flags a shaper's output as invalid",
 }

@@ -11,8 +11,7 @@ _DIVISIONS = ("$div", "$mod", "$divfloor", "$modfloor")
 
 def prepared(module: FlatModule) -> FlatModule:
     """The same circuit, with enables as pins of their registers, and every undefined result left free."""
-    used = (bit for bits in module.signals.values() for bit in bits if isinstance(bit, int))
-    builder = _Builder(itertools.count(max(used) + 1))
+    builder = _Builder(itertools.count(module.unused_bit()))
     for name, cell in module.cells.items():
         if cell["type"] == "$shiftx" and not _stays_inside(module, cell):
             builder.add_read_past_the_end(cell)

@@ -38,9 +38,11 @@ _READ = (
 _SOLVERS = {"yices-smt2": "yices", "z3": "z3"}
 # One whole bit-vector formula is several times faster than solving incrementally.
 _ENGINE = "smtbmc --nopresat --unroll {solver} -- --noincr --logic QF_BV"
-_GATES = (
-    "proc; flatten; techmap; opt -fast -keepdc; setundef -zero; aigmap; opt -fast; "
-    "write_aiger -ascii check.aag"
+_GATES = "proc; flatten; techmap; opt -fast -keepdc; setundef -zero; aigmap; opt -fast"
+# Registers and multiplexers are split into bits first, so that the data's logic goes before it is mapped.
+_MACHINE = (
+    "proc; flatten; simplemap t:$dff t:$dffe t:$mux; opt_clean -purge; techmap; opt_expr -keepdc; "
+    "opt_clean -purge; setundef -zero; dffunmap; aigmap; opt_expr -keepdc; opt_clean -purge"
 )
 
 
@@ -94,8 +96,24 @@ class Solver:
 
     def gates(self, files: Mapping[str, str]) -> str:
         """The logic of `check`, without its assertions, as AND gates in ASCII AIGER."""
+        return self._aiger(files, _GATES)
+
+    def machine(self, files: Mapping[str, str]) -> str:
+        """The gates and the registers behind the outputs of `check`, in ASCII AIGER."""
+        return self._aiger(files, _MACHINE)
+
+    def save(self, vcd: str) -> Path:
+        """Put a trace that was found without the solver beside the solver's own."""
+        return self._write({"trace.vcd": vcd}) / "trace.vcd"
+
+    def _aiger(self, files: Mapping[str, str], passes: str) -> str:
         folder = self._write(files)
-        script = [*_reading(files, "read_verilog -sv"), "hierarchy -top check", _GATES]
+        script = [
+            *_reading(files, "read_verilog -sv"),
+            "hierarchy -top check",
+            passes,
+            "write_aiger -ascii -symbols check.aag",
+        ]
         result = run([self._yosys, "-q", "-p", "; ".join(script)], cwd=folder, env=self._env)
         if not result.ok:
             raise ToolError(f"Yosys failed; {_CURE}:\n{result.excerpt(last=True)}")

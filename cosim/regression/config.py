@@ -13,21 +13,33 @@ from typing import Any
 from cubeshape.golden import Design, InputError
 from cubeshape.golden.codes import named
 from cubeshape.golden.methods import method_for
+from cubeshape.golden.options import DEFAULT_OVERSAMPLING
 from cubeshape.golden.options import Options as DesignOptions
+from cubeshape.golden.roles import role_named
 from cubeshape.rtl import Options
 from cubeshape.support.errors import require
 from cubeshape.support.files import PathLike, decode_text, read_bytes
 
 from ..settings import Settings
 from .jobs import Job, OwnModule, Search
-from .keys import CORES, RUN, SEARCH, axes_of, checked
+from .keys import CORES, MODULATOR, RUN, SEARCH, axes_of, checked
 from .own_module import matches, own_module
 
 VERSION = 1
 MAX_JOBS = 10_000
 _DEFAULT_SEARCH: dict[str, Any] = {"qam": 64, "method": "plus"}
 # Keys whose value alone would say nothing in a job's name.
-_NAMED_WITH_KEY = (*RUN, "dac_bits", "effort", "gamma", "tuser_bits", "interval")
+_NAMED_WITH_KEY = (
+    *RUN,
+    "dac_bits",
+    "effort",
+    "gamma",
+    "tuser_bits",
+    "interval",
+    *MODULATOR,
+    "lookahead",
+    "samples_per_clock",
+)
 
 
 def read_jobs(path: PathLike, *, seed: int | None = None) -> list[Job]:
@@ -77,10 +89,13 @@ def _expand(keys: dict[str, Any], home: Path, room: int) -> Iterator[Job]:
         settings = _settings(choice, module)
         yield Job(
             name=_name(choice, module, settings),
-            design=_search(choice, keys["timeout"]) if file is None else texts.get(file),
+            design=_search(choice, keys["timeout"])
+            if file is None
+            else _stored(choice, texts.get(file), keys["timeout"]),
             bundle=None if module else choice.get("bundle"),
             module=module,
             options=options,
+            role=role_named(choice["role"]).name if "role" in choice else None,
             settings=settings,
             timeout=keys["timeout"],
             cost=_cost(choice, designs.get(file), settings),
@@ -93,12 +108,23 @@ def _picked(choice: dict[str, Any], *keys: str) -> dict[str, Any]:
 
 def _search(choice: dict[str, Any], timeout: int) -> Search:
     """With its defaults filled in, so that matrices which mean the same design share one search."""
-    wishes = _DEFAULT_SEARCH | _picked(choice, *SEARCH)
+    wishes = _DEFAULT_SEARCH | _picked(choice, *SEARCH, *MODULATOR)
     if "code" in choice:
-        code = named(choice["code"])
-        method_for(DesignOptions(**wishes), code)
+        code, plain = named(choice["code"]), _picked(wishes, *SEARCH.keys() - {"lookahead"})
+        modulator = (
+            choice.get("rolloff"),
+            choice.get("oversampling", DEFAULT_OVERSAMPLING),
+            choice.get("backoff", 0),
+        )
+        method_for(DesignOptions(**plain).with_modulator(*modulator), code)
         wishes["code"] = code.name
     return Search(tuple(sorted((wishes | _picked(choice, "generator")).items())), timeout)
+
+
+def _stored(choice: dict[str, Any], text: str | None, timeout: int) -> str | Search | None:
+    """The text of a design file, or the search for its new modulator."""
+    modulator = _picked(choice, *MODULATOR)
+    return Search((("design", text), *modulator.items()), timeout) if modulator else text
 
 
 def _settings(choice: dict[str, Any], module: OwnModule | None) -> Settings:
@@ -123,6 +149,7 @@ def _cost(choice: dict[str, Any], design: Design | None, settings: Settings) -> 
     else:
         size, qam, region = design.n, design.qam, design.region
     cost = size**2 * qam.bit_length() * (4 if region == "round" else 1) * (1 + settings.beats / 5000)
+    cost *= 2 if "rolloff" in choice or (design is not None and design.modulator is not None) else 1
     return float(
         cost * (1.5 if settings.simulator == "verilator" else 1) * (10 if settings.compiled_loop else 1)
     )

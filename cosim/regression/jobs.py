@@ -13,7 +13,9 @@ from ..simulators.sources import Sources
 class Search:
     """A design to make once, for all the jobs that share it."""
 
-    options: tuple[tuple[str, Any], ...]  # keywords of Design.create; `generator` is a file
+    # Keywords of Design.create, of which `generator` is a file. Or `design`, a design file's text, and
+    # keywords of Design.with_modulator.
+    options: tuple[tuple[str, Any], ...]
     timeout: float = field(compare=False)
 
 
@@ -38,6 +40,7 @@ class Job:
     options: dict[str, Any]  # keywords of rtl.Options
     settings: Settings
     timeout: float
+    role: str | None = None  # verify only this one of the generated cores
     cost: float = field(default=0, compare=False)  # a guess at its time, only to start long jobs first
 
 

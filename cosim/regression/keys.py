@@ -14,11 +14,13 @@ TIMEOUT = 1800
 SOURCES: dict[str, type] = dict.fromkeys(("design", "bundle", "code", "generator"), str)
 SEARCH: dict[str, type] = {
     **{"qam": int, "method": str, "region": str, "search": str, "gamma": str, "variable": str},
-    **{"dac_bits": int, "encoder": str, "prune": bool, "effort": int},
+    **{"dac_bits": int, "encoder": str, "prune": bool, "effort": int, "lookahead": int},
 }
+# With `design`, these give it a new modulator. Otherwise they are part of the search.
+MODULATOR: dict[str, type] = {"rolloff": float, "oversampling": int, "backoff": float}
 CORES: dict[str, type] = {
     **{"dsp": bool, "pipeline": str, "handshake": str, "reset_active_low": bool, "input_tlast": bool},
-    **{"tuser_bits": int, "msb_align": bool, "zero_idle": bool, "interval": int},
+    **{"tuser_bits": int, "msb_align": bool, "zero_idle": bool, "interval": int, "samples_per_clock": int},
 }
 RUN: dict[str, type] = {"beats": int, "exhaustive": bool, "vectors": int, "sim": str, "seed": int}
 
@@ -26,6 +28,7 @@ RUN: dict[str, type] = {"beats": int, "exhaustive": bool, "vectors": int, "sim":
 PORTS: dict[str, type] = {
     **{"reset_active_low": bool, "reset_clocks": int, "startup_clocks": int, "input_delay": float},
     **{"msb_align": bool, "in_field_bits": int, "out_field_bits": int, "interval": int, "zero_idle": bool},
+    "samples_per_clock": int,
 }
 _OWN_RTL: dict[str, type] = {
     **{"dut": list, "top": str, "role": str, "include": list, "library": list, "extra_top": list},
@@ -39,7 +42,7 @@ _TABLE_VALUES: dict[str, tuple[type, ...]] = {
     "tie": (int,),
     "clock": (float,),
 }
-_KEYS = SOURCES | SEARCH | CORES | RUN | _OWN_RTL | {"timeout": int}
+_KEYS = SOURCES | SEARCH | MODULATOR | CORES | RUN | _OWN_RTL | {"timeout": int}
 _NOUNS: dict[type, str] = {
     str: "text in quotes",
     int: "a whole number",
@@ -52,7 +55,7 @@ _NOUNS: dict[type, str] = {
 
 def axes_of(table: dict[str, Any]) -> list[str]:
     """The keys of this table that are axes, in the order that a job's name gives them."""
-    axes = SOURCES | SEARCH | ({} if "dut" in table else CORES) | RUN
+    axes = SOURCES | SEARCH | MODULATOR | ({} if "dut" in table else CORES | {"role": str}) | RUN
     return [key for key in axes if key in table]
 
 
@@ -98,14 +101,19 @@ def _refuse_unused(table: dict[str, Any]) -> None:
     if len(given) != 1:
         raise InputError(f"give exactly one of {', '.join(SOURCES)}, not {' and '.join(given) or 'none'}")
     source = given[0]
-    unused = {"design": [*SEARCH], "bundle": [*SEARCH], "code": ["gamma", "variable"], "generator": []}[
-        source
-    ]
+    unused = {
+        "design": [*SEARCH],
+        "bundle": [*SEARCH, *MODULATOR],
+        "code": ["gamma", "variable"],
+        "generator": [],
+    }[source]
     reasons = dict.fromkeys(unused, f"beside {source}")
+    if "rolloff" not in table:
+        reasons = dict.fromkeys(["oversampling", "backoff", "lookahead"], "without rolloff") | reasons
     if "dut" in table:
         reasons |= dict.fromkeys(CORES.keys() - _OWN_RTL.keys(), "beside dut")
     else:
-        reasons |= dict.fromkeys(_OWN_RTL.keys() - CORES.keys(), "without dut")
+        reasons |= dict.fromkeys(_OWN_RTL.keys() - {*CORES, "role"}, "without dut")
         reasons |= dict.fromkeys(CORES if source == "bundle" else (), "beside bundle")
     for key in sorted(reasons.keys() & table.keys()):
         raise InputError(f"{key} has no effect {reasons[key]}; remove it, or move it to another matrix")

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cubeshape.golden.roles import ROLES
+from cubeshape.golden.roles import ALL_ROLES
 from cubeshape.support.errors import InputError, require
 
 from ..simulators.ports import Ports
@@ -29,7 +29,10 @@ def matches(key: str, pattern: str, home: Path) -> list[Path]:
 
 def own_module(keys: dict[str, Any], home: Path) -> OwnModule:
     """The module that these checked keys describe. Their paths are relative to `home`."""
-    require("top" in keys and keys.get("role") in ROLES, f"dut needs top, and a role from {', '.join(ROLES)}")
+    require(
+        "top" in keys and keys.get("role") in ALL_ROLES,
+        f"dut needs top, and a role from {', '.join(ALL_ROLES)}",
+    )
     workdir = home / keys.get("workdir", "")
     require(os.path.isdir(workdir), f"there is no workdir {workdir}; check the path")
     with contextlib.chdir(workdir):  # the paths in a file list may start there

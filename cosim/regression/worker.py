@@ -66,6 +66,9 @@ def _search(task: Search) -> TaskResult:
     from cubeshape.golden import Design
 
     options, notes = dict(task.options), []
+    if "design" in options:
+        design = Design.from_json(options.pop("design")).with_modulator(**options)
+        return TaskResult("passed", design=design.to_json())
     if "generator" in options:
         from cubeshape.golden.formats import find_matrix, parse_number
         from cubeshape.golden.snapping import snapped
@@ -86,11 +89,12 @@ def _verify(job: Job, scratch: Path) -> "Report":
     from ..verify import verify_bundle, verify_module
 
     settings = replace(job.settings, waves=scratch / "waves")
+    only: dict[str, Any] = {} if job.role is None else {"roles": [job.role]}
     if job.bundle is not None:
-        return verify_bundle(job.bundle, settings)
+        return verify_bundle(job.bundle, settings, **only)
     assert isinstance(job.design, str)
     if (own := job.module) is None:
-        return verify_bundle(_generated(job.design, job.options), settings)
+        return verify_bundle(_generated(job.design, job.options), settings, **only)
     require(own.workdir.is_dir(), f"this worker has no folder {own.workdir}; share it, or set workdir")
     os.chdir(own.workdir)
     design = Design.from_json(job.design)

@@ -56,6 +56,15 @@ def test_core_options_are_axes_and_name_the_jobs(read):
     assert jobs[1].options == {"reset_active_low": True, "tuser_bits": 4}
 
 
+def test_a_stored_design_gets_its_modulator_once_for_all_its_jobs(read):
+    first, second = read(
+        'design = "designs/*"\nrolloff = 0.5\nsamples_per_clock = [1, 2]\nrole = "modulator"'
+    )
+    assert second.name == "my__radio_-rolloff0_5-samples_per_clock2-modulator-icarus-seed1"
+    assert first.design == second.design and dict(first.design.options)["rolloff"] == 0.5
+    assert (second.options, second.role) == ({"samples_per_clock": 2}, "modulator")
+
+
 def test_one_design_in_two_spellings_is_searched_once(read):
     first, second = read('[[matrix]]\ncode = "golden"\n[[matrix]]\ncode = "Golden"\nqam = "64-QAM"')
     assert first.design == second.design
@@ -114,6 +123,10 @@ def test_equal_jobs_get_different_names(read):
         ('code = "golden"\ndut = "r.toml"\ntuser_bits = 1', "tuser_bits has no effect beside dut"),
         ('code = "golden"\ndut = "r.toml"\ninterval = [1, 2]', "interval is"),
         ('code = "golden"\ndut = "r.toml"\nport = {clk = [1]}', "port.clk is"),
+        ('code = "golden"\nrolloff = 2', "roll-off"),
+        ('code = "golden"\noversampling = 2', "oversampling has no effect without rolloff"),
+        ('bundle = "designs"\nrolloff = 0.5', "rolloff has no effect beside bundle"),
+        ('code = "golden"\nrole = "rx"', "unknown role"),
         ('code = "golden"\nqam = 32', "unknown QAM size 32"),
         ('code = "golden"\nsim = "xsim"', "unknown simulator"),
         ('code = "golden"\ngamma = "1j"', "gamma has no effect"),
