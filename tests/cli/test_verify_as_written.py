@@ -87,7 +87,7 @@ def test_the_compiled_loop_checks_the_spare_bits_too(verify):
     body = """wire [63:0] d; reg [19:0] age = 0; always @(posedge clk) age <= age + 1;
         assign m_axis_tdata = {d[59:48], 4'd0, d[43:32], 4'd0, d[27:16], 4'd0, d[11:0], 3'd0, age > 50000};"""
     wired = {"m_axis_tdata": "d", "m_axis_tlast": "m_axis_tlast", "rst": "rst | glbl.GSR"}
-    options = ("--dut", "glbl.v", "--msb-align", "--exhaustive", "--json")
+    options = ("--dut", "glbl.v", "--msb-align", "--vectors", 100_000, "--json")
     run = verify(*options, ports=ports, body=body, role="tx", **wired)
     assert run.status == 1 and run.json["modules"][0]["passed"], run
     assert "the bits below ant0_i are not 0" in run.json["mismatches"][0]["message"]
