@@ -14,6 +14,8 @@ WHOLE = (
     *("golden.codes", "golden.ir.datapath", "golden.ir.replay", "golden.packing", "golden.reference"),
     *("golden.roles", "golden.shapers.normal_forms", "link.explore", "rtl.component", "rtl.synthesis"),
 )
+# These have an `__all__` only for the modules beside them.
+INTERNAL = {"cosim.formal.prover", "cosim.vectors.checking", "cosim.vectors.readers", "rtl.ports"}
 HEAD = """\
 # Python reference
 
@@ -36,7 +38,7 @@ def public_modules():
             for file in (ROOT / folder).rglob("*.py")
             if re.search(r"^__all__\b", file.read_text(encoding="utf-8"), re.MULTILINE)
         }
-        for path in sorted(paths | {path for path in WHOLE if path.startswith(folder)}):
+        for path in sorted((paths - INTERNAL) | {path for path in WHOLE if path.startswith(folder)}):
             module = importlib.import_module(f"cubeshape.{path}")
             names = getattr(module, "__all__", None) or [
                 name

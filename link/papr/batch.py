@@ -35,9 +35,17 @@ class Request:
 
 @dataclass(frozen=True)
 class Candidate:
+    """A design that was searched for, with its figures.
+
+    Attributes:
+        design: What the search found.
+        measurement: Its PAPR and power.
+        sizes: The estimated area and latency, by role. Empty without an estimate, or without RTL.
+    """
+
     design: Design
     measurement: Measurement
-    sizes: Mapping[str, Size]  # by role; empty without an estimate or without RTL
+    sizes: Mapping[str, Size]
 
 
 def evaluate(request: Request) -> Candidate:
