@@ -150,11 +150,11 @@ def main() -> int:
     parser.add_argument("--only", choices=("cores", "wrappers"), help="one half of the benchmark")
     args = parser.parse_args()
     passed = True
-    if args.only != "cores":
-        passed &= share_caught("fault in a wrapper", list(wrapper_faults(args.sim))) == 1
     if args.only != "wrappers":
         results = [result for name in args.designs for result in core_faults(name, args)]
         passed &= share_caught("fault in a core", results) >= TARGET
+    if args.only != "cores":
+        passed &= share_caught("fault in a wrapper", list(wrapper_faults(args.sim))) == 1
     return int(not passed)
 
 

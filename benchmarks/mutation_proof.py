@@ -18,7 +18,7 @@ from cubeshape.rtl import Core
 from cubeshape.rtl.yowasp import find_tool
 from cubeshape.support.processes import run
 
-TIMEOUT = 180
+CPU_SECONDS = 120  # for one run of ABC
 
 
 class Prover:
@@ -46,7 +46,7 @@ class Prover:
         name = self._graph(fault.switched + self._wrapper(switch=True), readable=True)
         graph = Graph.read((self._folder / name).read_text())
         (self._folder / "abstract.blif").write_text(abstract_miter(graph, "data", SWITCH))
-        return self._abc("read abstract.blif; strash; scleanup; lcorr; pdr") is False
+        return self._abc("read abstract.blif; strash; scleanup; lcorr; scorr; pdr") is False
 
     def _whole_modules_differ(self, fault: Fault) -> bool | None:
         """For all time, or for a feed-forward pipeline until every position of a codeword has come out."""
@@ -62,7 +62,9 @@ class Prover:
         abc = shutil.which("berkeley-abc") or shutil.which("yosys-abc")
         if abc is None:
             raise ToolError("ABC is not on PATH; apt-get install berkeley-abc")
-        output = run([abc, "-c", script], cwd=self._folder, timeout=TIMEOUT).output
+        # A limit on CPU time, so that the verdict does not depend on what else the machine is doing.
+        limited = ["sh", "-c", f'ulimit -c 0; ulimit -t {CPU_SECONDS}; exec "$0" -c "$1"', abc, script]
+        output = run(limited, cwd=self._folder, timeout=30 * CPU_SECONDS).output
         if re.search(r"UNSATISFIABLE|Networks are equivalent|Property proved", output):
             return False
         refuted = re.search(r"\bSATISFIABLE|NOT EQUIVALENT|not equivalent|was asserted", output)

@@ -107,7 +107,7 @@ def scenario_packets(design: Design, seed: int, samples: int, long_samples: int)
         "stalls": random(medium, 1, medium + 2),
         "strobe": random(medium + 1, size),
         "late_source": random(bytes_for(design, long_samples) + _TRAILER_BYTES, 5 * WORD_BYTES + 1),
-        "resets": random(medium + 3, 2, medium, size + 1),
+        "resets": random(medium + 3, medium, 2, medium + 1, medium + 2),
         "long_stall": random(medium, medium + 1, size),
         "closed_loop": random(medium + 2, 1, 2 * size + 3, medium),
     }

@@ -1,6 +1,6 @@
 """The modulator's scenarios: what each one drives. The monitor does the checking."""
 
-from itertools import cycle
+from itertools import cycle, product
 
 from ..traffic import LONG_CLOCKS, long_stall, measured_latency, random_pauses, wait_for_tvalid
 from .driver import PacketDriver
@@ -65,8 +65,16 @@ async def late_source(bench: PacketDriver) -> None:
 
 
 async def resets(bench: PacketDriver) -> None:
-    """A reset at places from a packet's first beat to its burst's last, each followed by a whole burst."""
+    """Resets in the payload of a full module, then from a packet's first beat to its burst's last."""
     board = bench.board
+    for late, ready in product(range(4), (True, False)):  # on each clock of a time slot
+        goal = board.checked + round(0.6 * len(board.burst(board.started).words)) // 4 * 4 + late
+        while board.checked < goal:
+            await bench.clock(offer=True, ready=True)
+        await bench.hold(0 if ready else 5, offer=True, ready=False)
+        await bench.reset(ready=ready)
+    await bench.send(1)
+    await bench.drain()
     for k, share in enumerate((0, 0.1, 0.5, 0.75, 0.9, 1)):
         goal = board.checked + round(share * (len(board.burst(board.started).words) - 1))
         await bench.send(1)
