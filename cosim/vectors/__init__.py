@@ -3,7 +3,8 @@
 from cubeshape.link.recording import Recording, decode, encode
 from cubeshape.support.moved import keep_old_paths
 
-from .checking import Comparison, check_capture
+from .checking.check import check_capture
+from .checking.comparison import Comparison
 from .tracing import Step, trace
 from .writer import FORMATS, write_vectors
 

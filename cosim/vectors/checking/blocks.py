@@ -10,7 +10,7 @@ import numpy as np
 from cubeshape.support.arrays import Array
 from cubeshape.support.errors import InputError
 
-from ..readers import Sheet
+from ..readers.sheet import Sheet
 from ..readers.tokens import parse_level
 from .signals import Signal
 

@@ -12,8 +12,8 @@ import numpy as np
 from cubeshape.support.arrays import Array
 from cubeshape.support.errors import InputError
 
-from ..readers import Sheet, open_sheet
-from ..readers.sheet import Row, sheet_of
+from ..readers.detect import open_sheet
+from ..readers.sheet import Row, Sheet, sheet_of
 from ..readers.tokens import digit_count
 from ..streams import Stream
 from .blocks import UNKNOWN, Block, clocks

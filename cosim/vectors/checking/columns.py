@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from cubeshape.support.errors import InputError
 
-from ..readers import Sheet
+from ..readers.sheet import Sheet
 from ..readers.tokens import is_value
 from ..streams import FLAGS, Stream
 from .header import Header

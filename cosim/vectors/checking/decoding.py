@@ -9,7 +9,7 @@ from cubeshape.golden.formats.number import quoted
 from cubeshape.support.arrays import Array
 from cubeshape.support.errors import InputError
 
-from ..readers import Sheet
+from ..readers.sheet import Sheet
 from ..readers.tokens import digit_count, find_radix, has_prefixes, literal_bits, parse_values
 from ..streams import Stream
 from .blocks import UNKNOWN, Block

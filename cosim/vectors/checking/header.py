@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from cubeshape.golden.formats.number import quoted
 from cubeshape.support.errors import InputError
 
-from ..readers import Sheet
+from ..readers.sheet import Sheet
 from ..readers.tokens import digit_count
 from ..streams import Stream
 from .signals import Signal, join_parts, stated_bits, without_range

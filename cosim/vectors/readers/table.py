@@ -20,7 +20,7 @@ _NAME = re.compile(r"[A-Za-z_/\\]")
 _LETTERS = re.compile(r"[g-tvyG-TVY]")  # of no number, and of no unknown value
 _PAIR = re.compile(r"(?<![\w./|])([A-Za-z_][\w./|]*(?:\[[\d:.]+\])?) *[=:] *([^\s,;=:]+)(?![^\s,;]| *[=:])")
 _SIGNALTAP = re.compile(
-    r'^[ "]*time unit: \w+"? *[,;\t] *"?\w|[,;\t][ "]*time unit: \w+"? *$', re.IGNORECASE | re.MULTILINE
+    r'^[ "]*time unit: \w+"? *[,;\t][ "]*\w|[,;\t][ "]*time unit: \w+"? *$', re.IGNORECASE | re.MULTILINE
 )
 
 
