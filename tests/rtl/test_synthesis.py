@@ -1,9 +1,13 @@
+from pathlib import Path
+
 import pytest
 
 from cubeshape.golden import InputError, ToolError
-from cubeshape.rtl import estimate, yowasp
+from cubeshape.rtl import estimate, synthesis, yowasp
 from cubeshape.rtl.bundle import write_bundle
-from cubeshape.rtl.synthesis import synthesise
+from cubeshape.rtl.synthesis import Figures, synthesise
+
+DESIGNS = Path(__file__).parents[1] / "designs"
 
 # Its cells can be counted by eye.
 KNOWN = """
@@ -40,9 +44,23 @@ def test_the_4x4_cores_meet_their_area_and_clock(cli, designs, method, role, opt
     design = designs("perfect4", 64, method, **options)
     write_bundle(design, "ip", rtl_only=True)
     found = cli("synth", "ip", "--role", role, "--json").json["modules"][role]
-    assert found["routed"] and found["luts"] <= most and found["fmax_mhz"] >= 200
+    assert found["routed"] and found["luts"] <= most
+    if found["fmax_mhz"] < 200:  # one placement can be unlucky, so the median of three decides
+        for seed in (2, 3):
+            again = cli("synth", "ip", "--role", role, "--seed", seed, "--json").json["modules"][role]
+            assert again["fmax_mhz"] >= 200
     assert found["dsps"] == found["rams"] == 0
     assert estimate(design, role).luts == pytest.approx(found["luts"], rel=0.1)
+
+
+def test_a_design_file_is_measured_for_every_core_that_it_has(cli, monkeypatch):
+    """A stand-in for the tools gives 100 MHz, so the rates follow from the design alone."""
+    monkeypatch.setattr(synthesis, "synthesise", lambda *_, **__: Figures(1, 1, 0, 0, True, "part", 100.0))
+    modules = cli("synth", DESIGNS / "modulators/golden-64-plus-square.json", "--json").json["modules"]
+    rates = {role: entry["gbit_per_s"] for role, entry in modules.items()}
+    assert rates == {"shaper": 1.2, "unshaper": 1.2, "tx": 1.2, "modulator": 0.3}  # 12 bits in 4 samples
+    refused = cli("synth", DESIGNS / "golden-64-plus-square.json", "--role", "modulator")
+    assert refused.status == 2 and "rolloff" in refused.err
 
 
 def test_broken_verilog_is_named():

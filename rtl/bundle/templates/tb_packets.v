@@ -31,7 +31,7 @@ module {{ name }}_tb_packets #(
   integer sent, received;  // beats since reset
   integer begun, packets, bursts;  // since reset: packets begun, packets ended and bursts ended
   integer clocks;  // since the first input
-  integer idle, refused;  // clocks in a row: without progress that is owed, and without input
+  integer idle, refused;  // clocks in a row: without progress that is owed, and stalled at both ends
   reg [31:0] random;
   reg was_reset, stalled, in_burst;
   reg [OUT_BITS-1:0] stalled_beat;
@@ -177,7 +177,7 @@ module {{ name }}_tb_packets #(
       if (given && m_last) bursts <= bursts + 1;
       if (sent_next > 0) clocks <= clocks + 1;
       idle <= taken || m_valid || !owed ? 0 : idle + 1;
-      refused <= s_valid && !s_ready ? refused + 1 : 0;
+      refused <= s_valid && !s_ready && !m_ready ? refused + 1 : 0;
     end
   end
 

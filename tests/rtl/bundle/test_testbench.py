@@ -1,16 +1,19 @@
 """The bundle's testbench passes the cores under every option, and fails wrappers that break a rule."""
 
 import functools
+from pathlib import Path
 
 import pytest
 
 from cubeshape.cosim.simulators.tools import find_icarus
+from cubeshape.golden import Design
 from cubeshape.rtl import Options
 from cubeshape.rtl.bundle import testbench, write_bundle
 from cubeshape.rtl.ports import ports_of
 from cubeshape.support.processes import run
 
 GOLDEN, THREE, PRECODER = ("golden", 64, "none"), ("perfect3", 64, "none"), ("dft4", 4, "none")
+MODULATED = Design.load(Path(__file__).parents[2] / "designs/modulators/golden-64-plus-square.json")
 PORTS = {"input_tlast": True, "tuser_bits": 5, "msb_align": True, "zero_idle": True}
 PACED = {"handshake": "valid", "interval": 3}
 
@@ -21,7 +24,8 @@ def files(designs, tmp_path_factory):
 
     @functools.cache
     def get(name, options):
-        bundle = write_bundle(designs(*name), tmp_path_factory.mktemp("ip"), options, rtl_only=True)
+        design = name if isinstance(name, Design) else designs(*name)
+        bundle = write_bundle(design, tmp_path_factory.mktemp("ip"), options, rtl_only=True)
         cores = {bundle.relative(role): module.path.read_text() for role, module in bundle.modules.items()}
         return cores | testbench.testbench_files(bundle)
 
@@ -48,6 +52,7 @@ def simulate(folder, files):
         (THREE, PORTS | {"reset_active_low": True, "tuser_bits": 64}),
         (THREE, PORTS | PACED | {"tuser_bits": 1}),
         (PRECODER, PORTS | PACED),
+        pytest.param(MODULATED, {}, id="modulator"),
         *(
             pytest.param(name, options, marks=pytest.mark.full)
             for name, options in [
@@ -65,12 +70,11 @@ def test_the_cores_pass(files, tmp_path, name, options):
     assert result.ok and "PASS" in result.output and "NOTE" not in result.output, result.excerpt()
 
 
-def wrapped(files, design, options, logic):
-    """The transmitter in a wrapper. Its port x is the wire `x_`, joined to x unless `logic` does that."""
-    ports = ports_of(design, "tx", options)
-    lines = [
-        f"module cubeshape_tx ({', '.join(f'{p.direction} wire [{p.width - 1}:0] {p.name}' for p in ports)});"
-    ]
+def wrapped(files, design, options, logic, role="tx"):
+    """A core in a wrapper. Its port x is the wire `x_`, joined to x unless `logic` does that."""
+    ports = ports_of(design, role, options)
+    declared = ", ".join(f"{p.direction} wire [{p.width - 1}:0] {p.name}" for p in ports)
+    lines = [f"module cubeshape_{role} ({declared});"]
     for port in ports:
         target, source = f"{port.name}_", port.name
         if port.direction == "output":
@@ -79,8 +83,8 @@ def wrapped(files, design, options, logic):
         if f"assign {target} =" not in logic:
             lines.append(f"assign {target} = {source};")
     lines += [f"core core ({', '.join(f'.{p.name}({p.name}_)' for p in ports)});", logic, "endmodule"]
-    core = files["rtl/cubeshape_tx.v"].replace("module cubeshape_tx", "module core")
-    return files | {"rtl/cubeshape_tx.v": core, "rtl/wrapper.v": "\n".join(lines)}
+    core = files[f"rtl/cubeshape_{role}.v"].replace(f"module cubeshape_{role}", "module core")
+    return files | {f"rtl/cubeshape_{role}.v": core, "rtl/wrapper.v": "\n".join(lines)}
 
 
 def fifo(depth, room, reset="rst"):
@@ -171,3 +175,52 @@ def test_a_sound_fifo_passes_and_one_that_never_fills_is_noted(files, designs, t
     )
     assert result.ok and "PASS" in result.output, result.excerpt()
     assert ("never refused" in result.output) == (depth > 65536)
+
+
+@pytest.mark.full
+@pytest.mark.parametrize(
+    ("name", "oversampling", "options"),
+    [
+        (GOLDEN, 4, PORTS | PACED | {"samples_per_clock": 4, "reset_active_low": True}),
+        (THREE, 8, {"samples_per_clock": 2, "dsp": True}),
+        (PRECODER, 2, {"pipeline": "shallow"}),
+    ],
+    ids=str,
+)
+def test_other_modulators_pass(files, designs, tmp_path, name, oversampling, options):
+    design = designs(*name).with_modulator(0.5, oversampling)
+    result = simulate(tmp_path, files(design, Options(**options)))
+    assert result.ok and "modulator: " in result.output and "PASS" in result.output, result.excerpt()
+
+
+MODULATOR_FAULTS = {
+    "tkeep is ignored": ("assign s_axis_tkeep_ = 15;", "(back to back): beat"),
+    "a held sample": (
+        "reg [63:0] held = 0; always @(posedge clk) held <= m_axis_tdata;"
+        "assign m_axis_tdata = m_axis_tvalid_ ? m_axis_tdata_ : held;",
+        "not 0 while",
+    ),
+    "a false clip": ("assign clipped = m_axis_tlast_;", "(back to back): beat"),
+    "no underflow": ("assign underflow = 0;", "(late source): underflow is wrong"),
+    "a slow input": (
+        "reg [4:0] wait_ = 0; wire open = wait_ == 0;"
+        "always @(posedge clk) wait_ <= rst ? 0 : wait_ + (!open || s_axis_tvalid && s_axis_tready);"
+        "assign s_axis_tready = s_axis_tready_ & open; assign s_axis_tvalid_ = s_axis_tvalid & open;",
+        "a gap in a burst",
+    ),
+    "a stall times out": (STALL + "assign m_axis_tready_ = m_axis_tready || stall == 1990;", "(long stall)"),
+    "reset is missed in a burst": (
+        "assign rst_ = rst && !(m_axis_tvalid_ && m_axis_tready);"
+        "assign s_axis_tready = s_axis_tready_ & !rst;",
+        "(reset in mid-burst)",
+    ),
+}
+
+
+@pytest.mark.parametrize(("logic", "message"), MODULATOR_FAULTS.values(), ids=MODULATOR_FAULTS)
+def test_a_faulty_modulator_fails(files, tmp_path, logic, message):
+    result = simulate(
+        tmp_path, wrapped(files(MODULATED, Options()), MODULATED, Options(), logic, "modulator")
+    )
+    failure = next(line for line in result.output.splitlines() if "FAIL cubeshape_modulator" in line)
+    assert result.status and "PASS" not in result.output and message in failure

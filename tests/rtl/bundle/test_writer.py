@@ -11,11 +11,13 @@ import pytest
 
 from cubeshape.cli.main import main
 from cubeshape.cosim.simulators.tools import find_verilator
+from cubeshape.golden import Design
 from cubeshape.rtl import Options
 from cubeshape.rtl.bundle import load_bundle, write_bundle
 from cubeshape.support.processes import run
 
 ICARUS, VERILATOR, DPI, C_MODEL, FUSESOC = range(5)
+MODULATED = Path(__file__).parents[2] / "designs/modulators/golden-64-plus-square.json"
 
 
 @pytest.fixture(scope="module")
@@ -28,11 +30,11 @@ def ip(original, tmp_path):
     return shutil.copytree(original, tmp_path / "ip")
 
 
-@pytest.fixture(scope="module", params=["", "--handshake valid --interval 3"])
+@pytest.fixture(scope="module", params=["--samples-per-clock 2 --dsp", "--handshake valid --interval 3"])
 def optioned(request, designs, tmp_path_factory):
     """A bundle with every option for the ports, under a name that is no basic identifier of VHDL."""
     folder = tmp_path_factory.mktemp("optioned")
-    designs("golden").save(folder / "d.json")
+    (Design.load(MODULATED) if "samples" in request.param else designs("golden")).save(folder / "d.json")
     flags = (
         f"--name _x --reset-active-low --input-tlast --tuser-bits 5 --msb-align --zero-idle {request.param}"
     )
@@ -124,6 +126,36 @@ def test_every_document_tells_of_the_options(optioned):
     assert "shifted left by 4" in (optioned / "c/_x_model.h").read_text()
 
 
+@pytest.mark.parametrize("optioned", ["--samples-per-clock 2 --dsp"], indirect=True)
+def test_the_modulator_is_in_every_list_and_has_its_page(optioned):
+    bundle, page = load_bundle(optioned), (optioned / "datasheet.html").read_text()
+    assert list(bundle.modules) == ["shaper", "unshaper", "tx", "modulator"]
+    for name in ("_x.f", "_x.core", "_x_pinned.core", "README.md"):
+        assert "rtl/_x_modulator.v" in (optioned / name).read_text()
+    modulator = bundle.design.modulator
+    assert (
+        f"{modulator.evm_db:.1f} dB" in page and f"{modulator.aclr_db:.1f} dB" in page and "underflow" in page
+    )
+    half = [int(tap) for tap in re.search(r'id="taps">(.*?)<', page)[1].split(",")]
+    assert (*half, *half[-2:0:-1]) == modulator.taps
+    rows = re.findall(r"multipliers for DSP blocks(.*)", page)
+    stated = [int(count) for row in rows for count in re.findall(r"\d+", row)]
+    code = [re.sub(r"//.*|[(/]\*|\*[)/]", "", module.path.read_text()) for module in bundle.modules.values()]
+    assert stated == [text.count("*") for text in code] and stated[-1] > 0
+
+
+def test_samples_per_clock_is_refused_where_it_cannot_work(cli, designs):
+    designs("golden").save("plain.json")
+    designs("golden").with_modulator(0.9, 2).save("twice.json")
+    for file, count, message in (
+        ("plain.json", 2, "this design has none"),
+        ("twice.json", 4, "more than the oversampling of 2"),
+        ("twice.json", 3, "choose 1, 2 or 4"),
+    ):
+        result = cli("generate", file, "--samples-per-clock", count)
+        assert result.status == 2 and message in result.err and not Path("ip").exists()
+
+
 def test_the_command_in_the_header_makes_the_same_cores(optioned, cli):
     text = (optioned / "rtl/_x_tx.v").read_text()
     flags = re.search(r"cubeshape generate design.json (.*)", text)[1].split()
@@ -134,8 +166,8 @@ def test_the_command_in_the_header_makes_the_same_cores(optioned, cli):
 def check_vhdl(folder, name, quote=""):
     """GHDL accepts instances of the components whose ports are those of the Verilog, by name and by type."""
     signals, instances = [], []
-    for role in ("shaper", "unshaper", "tx"):
-        verilog = (folder / f"rtl/{name}_{role}.v").read_text()
+    for path in (folder / "rtl").iterdir():
+        role, verilog = path.stem.rpartition("_")[2], path.read_text()
         ports = re.findall(r"(?m)^    (in|out)put \w+ (?:\[(\d+):0\] )?(\w+)", verilog)
         for direction, top, port in ports:
             kind = f"std_logic_vector({top} downto 0)" if top else "std_logic"
