@@ -2,15 +2,25 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cubeshape.support.arrays import Array
+from cubeshape.support.errors import InputError, require
 
+from .encoder import Encoder
+from .ir.datapath import Datapath
 from .layer_model import LayerModel
+from .lookahead.bounds import moved_amplitudes, point_bits_within
+from .lookahead.members import members_path, moved_path
+from .lookahead.model import Chain
+from .lookahead.parameters import Lookahead
+from .lookahead.stages import windows
 from .modulator import framing
 from .modulator.burst import Samples, burst_samples
+from .shapers.protocol import Movable
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,8 +37,74 @@ class BurstModel(LayerModel):
         return framing.unframe(codewords, self.symbol_bits)
 
     def shape_burst(self, symbols: ArrayLike) -> Array:
-        """The (N, layer, n, 2) points that the modulator sends for a burst of (N, layer, n) `symbols`."""
-        return self.shape(self._layers(symbols)).reshape(-1, self.layers, self.n, 2)
+        """The (N, layer, n, 2) points that the modulator sends for a burst of (N, layer, n) `symbols`.
+
+        Look-ahead takes the burst to have silence on both sides. Without look-ahead, this is `shape`.
+        """
+        layers = self._layers(symbols)
+        if self.lookahead is None or not len(layers):
+            return self.shape(layers).reshape(-1, self.layers, self.n, 2)
+        verdicts = self.chain.verdicts([layers.reshape(-1, self.layers, self.n)])
+        return np.concatenate([self._moved_points.evaluate(block) for block in verdicts]).reshape(
+            -1, self.layers, self.n, 2
+        )
+
+    def burst_codewords(self, symbols: ArrayLike) -> Array:
+        """`codeword` for a burst of `symbols`, look-ahead included: complex (N, time, antenna)."""
+        return self._in_slots(self.shape_burst(symbols).reshape(-1, self.n, 2))
+
+    @property
+    def reach(self) -> int:
+        """A codeword's points depend on at most this many codewords on either side: 0 without look-ahead."""
+        return 0 if self.lookahead is None else self.chain.reach
+
+    @cached_property
+    def chain(self) -> Chain:
+        """The datapaths of look-ahead, from the symbols to the stages' verdicts."""
+        shaper, lookahead = self._movable()
+        members = members_path(shaper, lookahead.moves, self.n, self.layers, self.qam)
+        return Chain(self.lattice, members, windows(lookahead.stages, lookahead.moves.word_bits))
+
+    @cached_property
+    def burst_encoder(self) -> Datapath:
+        """The datapath that makes a burst's words: the transmitter's, or the one that follows `chain`."""
+        if self.lookahead is None or not isinstance(self.encoder, Encoder):
+            return self.datapath("tx")
+        shaper, moves = self._movable()[0], self.lookahead.moves
+        return moved_path(shaper, moves, self.chain.members, self.point_bits, (self.encoder, self.dac_bits))
+
+    @property
+    def burst_delay(self) -> int:
+        """The slots from a layer into the modulator until its codeword's first slot can be sent."""
+        there_and_back = 0 if self.lookahead is None else self.layers - 1 + self.chain.delay + self.slots - 1
+        return there_and_back + self.layers - 1
+
+    @cached_property
+    def _moved_points(self) -> Datapath:
+        shaper, lookahead = self._movable()
+        return moved_path(shaper, lookahead.moves, self.chain.members, self.point_bits)
+
+    @property
+    def _stacked_centre(self) -> Array:
+        second = self.centre.imag / self.tau.imag
+        return np.concatenate([self.centre.real - second * self.tau.real, second])
+
+    def _check_moves(self) -> None:
+        """The datapaths drop the bits above a point and a word, so prove again that no move needs them."""
+        (shaper, lookahead), centre = self._movable(), self._stacked_centre
+        amplitudes = moved_amplitudes(
+            shaper.cell(self.lattice, centre), lookahead.moves.steps, lookahead.moves.choices
+        )
+        require(np.all(amplitudes <= self.stats.peak.amplitudes), "a move passes its guaranteed peak")
+        require(
+            point_bits_within(self.lattice, centre, amplitudes) <= self.point_bits,
+            "its moved points do not fit point_bits",
+        )
+
+    def _movable(self) -> tuple[Movable, Lookahead]:
+        if self.lookahead is None or not isinstance(self.shaper, Movable):
+            raise InputError(f"{self.title} has no look-ahead; make the design with --lookahead")
+        return self.shaper, self.lookahead
 
     def modulate(self, packet: bytes) -> Array:
         """The (samples, antenna, 2) DAC words of a `packet`'s whole burst, the filter's tails included."""
@@ -46,7 +122,13 @@ class BurstModel(LayerModel):
 
     def modulate_stream(self, pieces: Iterable[bytes]) -> Iterator[Samples]:
         """`burst` in flat memory: blocks of int16 samples for the one packet that is all the `pieces`."""
-        words = (self._words(symbols.reshape(-1, self.n), np.int16) for symbols in self._frame(pieces))
+        frame = self._frame(pieces)
+        inputs = (
+            (symbols.reshape(-1, self.n) for symbols in frame)
+            if self.lookahead is None
+            else self.chain.verdicts(frame)
+        )
+        words = (self._words(self.burst_encoder, block, np.int16) for block in inputs)
         slots = (block.reshape(-1, self.antennas, 2) for block in words)
         return burst_samples(self.require_modulator(), self.dac_bits, slots)
 

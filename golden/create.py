@@ -19,11 +19,13 @@ from .ofdm.transform import Transform
 from .options import Options
 from .parts import Parts
 from .peak import PeakStatistics, peak_statistics, unshaped_peak_statistics
+from .search import lookahead
 from .search.constellations import constellation
 from .search.reduction import balanced
 from .search.score import has_silent_antenna
 from .shapers.labels import Labels
 from .shapers.lifting import Lifting
+from .shapers.protocol import Movable
 from .stats import Peak, Stats, ccdf_crossing, decibels, layers_by_index
 
 _PAPR_SAMPLES = 1 << 21
@@ -46,6 +48,23 @@ def create(code: Code, options: Options, progress: Progress) -> Parts:
         "shaping leaves an antenna silent, because the generator's lattice is too coarse there for "
         f"{options.qam}-QAM; use search best or a larger QAM, or scale the generator's rows alike",
     )
+    if options.lookahead and isinstance(shaper, Movable):
+        ahead = lookahead.search(code, shaper, found, options, progress)
+        encoder, scale = encoding.fit(code, found.centre, ahead.statistics.amplitudes, options.dac_bits)
+        stats = _stats(code, options, ahead.statistics, scale, lambda symbols: ahead.points)
+        point_bits = max(paths.point_bits(path), ahead.point_bits)
+        return Parts(
+            code,
+            options,
+            shaper,
+            encoder,
+            point_bits,
+            _complex(code, found),
+            scale,
+            stats,
+            None,
+            ahead.lookahead,
+        )
     encoder, scale = encoding.fit(code, found.centre, found.amplitudes, options.dac_bits)
     stats = _stats(code, options, found, scale, lambda symbols: path.evaluate(symbols).reshape(-1, code.n, 2))
     return Parts(code, options, shaper, encoder, paths.point_bits(path), _complex(code, found), scale, stats)

@@ -40,6 +40,7 @@ class Design(BurstModel):
         scale: DAC words per unit of `codeword`.
         stats: Its power, PAPR and guaranteed peak, as measured when it was made.
         modulator: The pulse filter and the preamble, or None if it was made without a roll-off.
+        lookahead: The moves and the stages of look-ahead shaping, or None.
     """
 
     @classmethod
@@ -85,7 +86,8 @@ class Design(BurstModel):
             rolloff: Adds a modulator, whose pulse has this roll-off, from 0.1 to 1.
             oversampling: The modulator's samples in a time slot: 2, 4 or 8.
             backoff: Lowers the modulator's samples by this many dB, for more room below full scale.
-            lookahead: Look-ahead stages. This release has none, so it must be 0.
+            lookahead: Stages, up to 4, that move points to lower the peaks after the modulator's filter. They
+                need the round region, and take the place of pruning.
             snap: Move a generator that looks rounded to its exact real or unitary form, by at most 0.1%
                 and with a SnapWarning. See docs/own-matrix.md.
             progress: Called with a stage's name, the units done and the units in all.
@@ -108,8 +110,8 @@ class Design(BurstModel):
             effort=whole(effort, "effort"),
             seed=whole(seed, "seed"),
             exact_bits=whole(exact_bits, "exact_bits"),
+            lookahead=whole(lookahead, "lookahead") or None,
         )
-        require(lookahead == 0, "this release has no look-ahead shaping; leave lookahead at 0")
         lattice = lattice.without_phases() if encoder == "real" else lattice
         return cls._search(lattice, options.with_modulator(rolloff, oversampling, backoff), progress)
 
@@ -124,6 +126,10 @@ class Design(BurstModel):
             backoff: As in `create`.
         """
         options = self.options.with_modulator(real(rolloff, "the roll-off"), oversampling, backoff)
+        require(
+            self.lookahead is None or options.rolloff == self.options.rolloff,
+            "look-ahead is tuned for its roll-off; make a new design for another",
+        )
         method_for(options, self.lattice)
         return replace(self, options=options)._fit_modulator(silent)
 
@@ -154,11 +160,16 @@ class Design(BurstModel):
             self.qam, size=(count, self.layers, self.n), dtype=np.int16
         )
         shape = (self.slots, self.antennas)
-        limits = np.array(self.stats.peak.amplitudes) * self.scale + 1  # a word is within 1 LSB
+        amplitudes = np.array(self.stats.peak.amplitudes)
+        if self.lookahead is not None and not isinstance(self.shaper, Transform):
+            # The scale is that of the unmoved points. A move is made only where it lowers the peaks.
+            amplitudes = self.shaper.peak_bound(self.lattice, self._stacked_centre)
+        limits = amplitudes * self.scale + 1  # a word is within 1 LSB
         traffic = Traffic(
             self.transmit(symbols).reshape(-1, *shape, 2),
             self.scale * self.codeword(symbols).reshape(-1, *shape),
             np.broadcast_to(limits[:, None], (self.layers, self.n, 2)).reshape(*shape, 2),
+            self.burst_delay,
         )
         return replace(
             self, modulator=search_modulator(traffic, self.options.rolloff, self.options, progress)
@@ -181,6 +192,10 @@ class Design(BurstModel):
         probe = np.random.default_rng(0).integers(design.qam, size=(4, design.layers, design.n))
         error = design.transmit(probe) @ [1, 1j] - design.scale * design.codeword(probe)
         require(np.abs(error.view(float)).max() <= 1, "its encoder does not match its generator")
+        if design.lookahead is not None:
+            design._check_moves()
+        if design.modulator is not None:
+            require(design.burst_delay < design.modulator.preamble_slots, "its preamble is too short")
         return design
 
     def save(self, path: files.PathLike, *, force: bool = False) -> None:

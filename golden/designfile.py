@@ -21,12 +21,14 @@ from cubeshape.support.files import MARK
 from . import codes
 from .codes import Code
 from .encoder import Encoder
+from .lookahead.parameters import Lookahead
 from .methods import method_for
 from .modulator.parameters import Modulator
 from .ofdm.encoder import FftEncoder
 from .ofdm.transform import Transform
 from .options import Options
 from .parts import Parts
+from .shapers.protocol import Movable
 from .stats import Stats
 
 FORMAT = "cubeshape-design"
@@ -70,6 +72,7 @@ def content(design: Parts) -> dict[str, Any]:
         {shaper_key: design.shaper, encoder_key: design.encoder}
     )
     body["modulator"] = msgspec.to_builtins(design.modulator)
+    body["lookahead"] = msgspec.to_builtins(design.lookahead)
     return {"format": FORMAT, "version": _version(design.options), **_canonical(body)}
 
 
@@ -140,6 +143,12 @@ def _parts(body: dict[str, Any]) -> Parts:
     centre = np.array(stored.centre) @ [1, 1j]
     parts = Parts(lattice, options, shaper, encoder, stored.point_bits, centre, stored.scale, stats)
     require(body["version"] == _version(options), "its format version does not go with its options")
+    places = shaper.places if isinstance(shaper, Movable) else 0
+    require(bool(places) == bool(options.lookahead), "its shaper does not go with its look-ahead")
+    if options.lookahead:
+        parts = replace(parts, lookahead=(lookahead := msgspec.convert(body.get("lookahead"), Lookahead)))
+        lookahead.moves.check(lattice, places)
+        lookahead.stages.check(options.lookahead)
     if options.rolloff is None or options.oversampling is None:
         return parts
     modulator = msgspec.convert(body.get("modulator"), Modulator)

@@ -19,3 +19,5 @@ TWIDDLE_FRAC: Final = 26
 # Fraction bits that the FFT carries, inside method `block` and inside the OFDM encoder.
 BLOCK_GUARD_BITS: Final = 8
 ENCODER_GUARD_BITS: Final = 18
+# Look-ahead takes a hexagon's step from a table that is addressed by t, cut to this many fraction bits.
+PLACE_FRAC: Final = 3

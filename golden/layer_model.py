@@ -35,6 +35,7 @@ class LayerModel(Parts):
 
         Returns:
             The symbols, and for each layer a flag that is False where no input gives that point.
+            With look-ahead, every member of a coset that is in use counts as given.
         """
         if _dimensions(points) == 4:
             symbols, valid = self.unshape(
@@ -57,10 +58,11 @@ class LayerModel(Parts):
         layers = self._layers(symbols)
         if isinstance(self.encoder, FftEncoder):
             return self.encoder.encode(self.shape(layers))[:, None]
-        return self._words(layers, np.int64)
+        return self._words(self.datapath("tx"), layers, np.int64)
 
-    def _words(self, layers: Array, dtype: type[np.integer]) -> Array:
-        n, path = self.n, self.datapath("tx")
+    def _words(self, path: Datapath, layers: Array, dtype: type[np.integer]) -> Array:
+        """The words, in their time slots, of a `path` that ends in the encoder. `layers` are its inputs."""
+        n = self.n
         words = np.empty((len(layers) // self.layers, self.layers, n, 2), dtype)
         layer_at, wrapped = slot_sources(n, self.layers)
         antenna = np.arange(n) + (n - 1) * wrapped  # the gamma words follow the n plain ones
@@ -79,7 +81,10 @@ class LayerModel(Parts):
 
     def codeword(self, symbols: ArrayLike) -> Array:
         """What `transmit` gives for `symbols`, unscaled and in floating point: complex (N, time, antenna)."""
-        x = self.signal(self.shape(self._layers(symbols))).reshape(-1, self.layers, self.n)
+        return self._in_slots(self.shape(self._layers(symbols)))
+
+    def _in_slots(self, points: Array) -> Array:
+        x = self.signal(points).reshape(-1, self.layers, self.n)
         if self.gamma is None:
             return x
         layer_at, wrapped = slot_sources(self.n, self.layers)

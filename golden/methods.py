@@ -38,11 +38,13 @@ class Method:
         form: Its shaper, for codes of up to 16 antennas or carriers. None if it exists only for OFDM.
         has_transform: Whether `ofdm.transform` has it too, as a model of any size without RTL.
         prunes: Whether `prune` changes its designs in the round region.
+        looks_ahead: Whether its search makes a `Movable` shaper when the options ask for look-ahead.
     """
 
     form: Form | None
     has_transform: bool = False
     prunes: bool = False
+    looks_ahead: bool = False
 
     def form_for(self, code: Code) -> Form | None:
         """The form that it takes for `code`, or None where that is the OFDM transform."""
@@ -55,9 +57,9 @@ class Method:
 
 METHODS = {
     "none": Method(Form(plus.unshaped, Lifting, "lifting"), has_transform=True),
-    "plus": Method(Form(plus.search, Lifting, "lifting"), has_transform=True),
-    "hnf": Method(Form(moduli.hermite_search, Cosets, "cosets"), prunes=True),
-    "snf": Method(Form(moduli.smith_search, Cosets, "cosets"), prunes=True),
+    "plus": Method(Form(plus.search, Lifting, "lifting"), has_transform=True, looks_ahead=True),
+    "hnf": Method(Form(moduli.hermite_search, Cosets, "cosets"), prunes=True, looks_ahead=True),
+    "snf": Method(Form(moduli.smith_search, Cosets, "cosets"), prunes=True, looks_ahead=True),
     "block": Method(None, has_transform=True),
 }
 
@@ -83,5 +85,10 @@ def _check_modulator(method: Method, oversampling: int, options: Options, code: 
         method.form_for(code) is not None,
         f"{code.name} with method {options.method} is model-only, so it has no modulator; "
         f"leave out the roll-off, or choose method plus and at most {MAX_SIZE} carriers",
+    )
+    able = ", ".join(name for name, each in METHODS.items() if each.looks_ahead)
+    require(
+        method.looks_ahead or not options.lookahead,
+        f"method {options.method} has no look-ahead; choose one of {able}",
     )
     check_input_rate(code, options.qam, oversampling)

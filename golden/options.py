@@ -10,6 +10,7 @@ from cubeshape.support.errors import InputError, require
 from cubeshape.support.moved import keep_old_paths
 
 from .encoder import DAC_BITS
+from .lookahead.parameters import MAX_STAGES
 from .shapers.labels import QAM_SIZES
 
 REGIONS = ("square", "round")
@@ -51,6 +52,7 @@ class Options:
     rolloff: float | None = None
     oversampling: int | None = None
     backoff: float | None = None
+    lookahead: int | None = None
 
     def check(self) -> None:
         """Refuse a value out of range. `methods.method_for` checks the method, which depends on the code."""
@@ -68,8 +70,8 @@ class Options:
             require(value in allowed, f"{name} is {value}; choose from {allowed[0]} to {allowed[-1]}")
         if self.rolloff is None:
             require(
-                self.oversampling is None and self.backoff is None,
-                "oversampling and backoff belong to the modulator; ask for one with rolloff, such as 0.25",
+                self.oversampling is None and self.backoff is None and self.lookahead is None,
+                "oversampling, backoff and lookahead need a modulator; ask for one with rolloff, such as 0.25",
             )
             return
         require(
@@ -81,6 +83,14 @@ class Options:
             self.backoff is None or 0 <= self.backoff <= MAX_BACKOFF,
             f"the backoff is {self.backoff} dB; give 0 to {MAX_BACKOFF} dB",
         )
+        if self.lookahead is not None:
+            require(
+                1 <= self.lookahead <= MAX_STAGES,
+                f"lookahead is {self.lookahead}; give 0 to {MAX_STAGES} stages",
+            )
+            require(
+                self.region == "round", "look-ahead works in the round region; choose that, or leave it out"
+            )
 
     def with_modulator(self, rolloff: float | None, oversampling: int, backoff: float) -> "Options":
         """These options with that `rolloff`, `oversampling` and `backoff`, as `Design.create` takes them."""

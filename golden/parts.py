@@ -7,6 +7,7 @@ from cubeshape.support.errors import InputError
 
 from .codes import CUSTOM, Code
 from .encoder import Encoder
+from .lookahead.parameters import Lookahead
 from .modulator.parameters import Modulator
 from .ofdm.encoder import FftEncoder
 from .ofdm.transform import Transform
@@ -28,6 +29,7 @@ class Parts:
     scale: float
     stats: Stats
     modulator: Modulator | None = None
+    lookahead: Lookahead | None = None
 
     @property
     def code(self) -> str:

@@ -3,6 +3,7 @@
 It is slow, and it shares no arithmetic with the datapath: it reads the design's integers and nothing else.
 """
 
+import itertools
 import math
 from collections.abc import Sequence
 from fractions import Fraction
@@ -14,6 +15,8 @@ from cubeshape.support.errors import InputError
 from .design import Design
 from .encoder import Encoder
 from .format_constants import CENTRE_FRAC
+from .lookahead.parameters import Moves
+from .lookahead.reference import verdicts
 from .shapers.cosets import Cosets
 from .shapers.hexagon import Hexagon, Pruning
 from .shapers.lifting import Lifting
@@ -50,11 +53,16 @@ def unshape(design: Design, points: Sequence[Sequence[int]]) -> list[int] | None
     if isinstance(shaper, Lifting):
         x = [v for lane in lanes for v in _unlift(shaper, lane)]
         symbol_at = {_label(shaper, s): s for s in range(design.qam)}
-        symbols = [symbol_at.get(label, 0) for label in zip(x[:n], x[n:], strict=True)]
+        labels = list(zip(x[:n], x[n:], strict=True))
+        if period := shaper.labels.period:
+            labels = [next(own for own in symbol_at if _differ_by(period, own, label)) for label in labels]
+        symbols = [symbol_at.get(label, 0) for label in labels]
     else:
         parts = [_digits(_index(shaper, lane), [side if shaper.rails else design.qam] * n) for lane in lanes]
         symbols = [_number(digits, [side] * len(digits)) for digits in zip(*parts, strict=True)]
-    return symbols if shape(design, symbols) == pairs else None
+    if design.lookahead and isinstance(shaper, Cosets):  # any member of a coset that is in use will do
+        return symbols if _index(shaper, lanes[0]) < design.inputs else None
+    return symbols if design.lookahead or shape(design, symbols) == pairs else None
 
 
 def transmit(design: Design, layers: Sequence[Sequence[int]]) -> list[list[Point]]:
@@ -64,17 +72,84 @@ def transmit(design: Design, layers: Sequence[Sequence[int]]) -> list[list[Point
         raise _model_only(design)
     slots = [[(0, 0)] * n for _ in layers]
     for layer, symbols in enumerate(layers):
-        [x] = _lanes(shape(design, symbols), False)
-        words = [math.floor(Fraction(_dot(row.coeffs, x) + row.offset, 2**row.frac)) for row in encoder.rows]
+        points = shape(design, symbols)
         for r in range(n):
-            i, q = words[2 * r : 2 * r + 2]
-            if design.gamma is not None and r + layer >= n:
-                if encoder.quarter_turns is None:
-                    i, q = words[2 * (n + r - 1) : 2 * (n + r)]
-                for _ in range(encoder.quarter_turns or 0):
-                    i, q = -q, i
-            slots[(r + layer) % len(layers)][r] = (i, q)
+            gamma = design.gamma is not None and r + layer >= n
+            slots[(r + layer) % len(layers)][r] = _word(encoder, points, r, gamma)
     return slots
+
+
+def shape_burst(design: Design, codewords: Sequence[Sequence[Sequence[int]]]) -> list[list[list[Point]]]:
+    """The points, [codeword][layer][n], that the modulator of `design` sends for a burst of `codewords`."""
+    if design.lookahead is None:
+        return [[shape(design, symbols) for symbols in layers] for layers in codewords]
+    moves, n, layers = design.lookahead.moves, design.n, design.layers
+    choices = [[_choices(design, moves, symbols) for symbols in each] for each in codewords]
+    taken = [[[0] * n for _ in each] for each in codewords]
+    for antenna in range(design.antennas):
+        sent, words, steps = [], [], []
+        for c, slot in itertools.product(range(len(codewords)), range(design.slots)):
+            layer, r = (0, slot) if design.lattice.is_ofdm else ((slot - antenna) % layers, antenna)
+            gamma, position = layers > 1 and r + layer >= n, moves.positions[r]
+            i, q = _word(moves.rough, shape(design, codewords[c][layer]), r, gamma)
+            choice, pair = choices[c][layer][position], 2 * (r + (n - 1) * gamma)
+            sent.append((c, layer, position))
+            words.append((i, q))
+            steps.append(((0, *moves.step_words[pair])[choice], (0, *moves.step_words[pair + 1])[choice]))
+        moved = verdicts(design.lookahead.stages, moves.word_bits, words, steps)
+        for (c, layer, position), flag in zip(sent, moved, strict=True):
+            taken[c][layer][position] = flag * choices[c][layer][position]
+    return [
+        [_moved(design, moves, symbols, steps) for symbols, steps in zip(each, chosen, strict=True)]
+        for each, chosen in zip(codewords, taken, strict=True)
+    ]
+
+
+def _choices(design: Design, moves: Moves, symbols: Sequence[int]) -> Vector:
+    """For each position of a layer, the number of the step that it may take."""
+    shaper, n = _shaper(design), design.n
+    if isinstance(shaper, Lifting) or shaper.hexagon is None:
+        return [moves.choices[symbol] for symbol in symbols]
+    index = _number([int(symbol) for symbol in symbols], [design.qam] * n)
+    t = _in_hexagons(shaper, shaper.hexagon, _digits(index, shaper.radices))
+    tops = [math.floor(v * 8) % 16 for v in t]
+    return [moves.choices[tops[k] + 16 * tops[n + k]] for k in range(n)]
+
+
+def _moved(design: Design, moves: Moves, symbols: Sequence[int], taken: Vector) -> list[Point]:
+    """A layer's points, once each position has taken the step of that number."""
+    shaper, n = _shaper(design), design.n
+    steps = [((0, 0), *moves.steps)[number] for number in taken]
+    if isinstance(shaper, Lifting):
+        (p, _), (s, q) = shaper.labels.period or ()
+        labels = (_label(shaper, int(symbol)) for symbol in symbols)
+        labels_moved = [(a + j * p + k * s, b + k * q) for (a, b), (j, k) in zip(labels, steps, strict=True)]
+        x = [v for lane in _lanes(labels_moved, shaper.rails) for v in _lift(shaper, lane)]
+    else:
+        [point], multiples = (
+            _lanes(shape(design, symbols), False),
+            [step[axis] for axis in (0, 1) for step in steps],
+        )
+        x = [v + change for v, change in zip(point, _times(shaper.modulus.matrix, multiples), strict=True)]
+    return list(zip(x[:n], x[n:], strict=True))
+
+
+def _word(encoder: Encoder, points: Sequence[Point], r: int, gamma: bool) -> Point:
+    """Antenna r's word for a layer's points, times gamma if asked."""
+    [x], own_rows = _lanes(points, False), gamma and encoder.quarter_turns is None
+    pair = 2 * (r + (len(points) - 1) * own_rows)
+    i, q = (
+        math.floor(Fraction(_dot(row.coeffs, x) + row.offset, 2**row.frac))
+        for row in encoder.rows[pair : pair + 2]
+    )
+    for _ in range(gamma * (encoder.quarter_turns or 0)):
+        i, q = -q, i
+    return i, q
+
+
+def _differ_by(period: Matrix, a: Point, b: Point) -> bool:
+    multiples = _solve(tuple(zip(*period, strict=True)), [a[0] - b[0], a[1] - b[1]])
+    return all(multiple.denominator == 1 for multiple in multiples)
 
 
 def _lift(shaper: Lifting, s: Vector) -> Vector:

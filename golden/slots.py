@@ -11,6 +11,8 @@ import numpy as np
 
 from cubeshape.support.arrays import Array
 
+from .codes import Code
+
 
 @dataclass(frozen=True)
 class DacWord:
@@ -53,3 +55,14 @@ def slot_sources(n: int, layers: int) -> tuple[Array, Array]:
             place = word.slot(layer, layers), word.antenna
             layer_at[place], wrapped[place] = layer, word.gamma
     return layer_at, wrapped
+
+
+def burst_sources(code: Code) -> tuple[Array, Array, Array]:
+    """What a modulator sends in a codeword of `code`, where OFDM's n words follow each other on one antenna.
+
+    Returns:
+        Three (slot, antenna) tables: the layer, its word's `antenna` field, and whether that carries gamma.
+    """
+    layer_at, wrapped = slot_sources(code.n, 1 if code.gamma is None else code.n)
+    tables = layer_at, np.broadcast_to(np.arange(code.n), layer_at.shape), wrapped
+    return (tables[0].T, tables[1].T, tables[2].T) if code.is_ofdm else tables

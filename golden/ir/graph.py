@@ -181,7 +181,8 @@ class Graph:
         for k in reversed(range(len(self._nodes))):
             if k in live or self._nodes[k].op is Op.INPUT:
                 live.update((k, *self._nodes[k].args))
-        position = {k: new for new, k in enumerate(sorted(live))}
+        inputs_first = sorted(live, key=lambda k: (self._nodes[k].op is not Op.INPUT, k))
+        position = {k: new for new, k in enumerate(inputs_first)}
         nodes, taken = [], set[str]()
         for k in position:
             node = self._nodes[k]

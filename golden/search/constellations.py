@@ -1,19 +1,23 @@
 """Constellations that need a table: discs, and squares on the hexagonal lattice, labelled close to Gray."""
 
 from functools import cache
+from itertools import product
 
 import numpy as np
 
-from cubeshape.support.arrays import Array, as_matrix
+from cubeshape.support.arrays import Array, Matrix, as_matrix
 
 from ..codes import OMEGA, Code
 from ..options import Options
-from ..shapers.labels import Labels
+from ..shapers.labels import Labels, coset_numbers, shortest_steps
 
 _CENTRES = 12  # the disc's centre is tried on a grid this fine
+_PERIODS = 12  # sublattices whose cells are compared
 
 
 def constellation(code: Code, options: Options) -> Labels:
+    if options.lookahead:
+        return tile(options.qam, code.eisenstein)
     if options.region == "round" or (code.eisenstein and options.method == "none"):
         # The baseline is the lowest-energy constellation; shaping wants the lowest peak.
         return disc(options.qam, code.eisenstein, peak_first=options.method != "none")
@@ -45,11 +49,39 @@ def disc(qam: int, eisenstein: bool, *, peak_first: bool) -> Labels:
     return Labels(qam, as_matrix(_label(points, tau)))
 
 
-def _label(points: Array, tau: complex) -> Array:
+@cache
+def tile(qam: int, eisenstein: bool) -> Labels:
+    """The roundest `qam` lattice points that tile the plane: the Voronoi cell of a sublattice."""
+    tau, side = OMEGA if eisenstein else 1j, Labels(qam).side
+    grid = np.indices((2 * side + 1,) * 2).reshape(2, -1).T - side
+    periods: list[Matrix] = [
+        ((qam >> k, 0), (s, 1 << k)) for k in range(qam.bit_length()) for s in range(qam >> k)
+    ]
+
+    def longest_step(period: Matrix) -> float:
+        vectors = np.array(period) @ [1, tau]
+        return round(float(np.abs(np.array(shortest_steps(vectors)) @ vectors).max()), 9)
+
+    choices: list[tuple[float, int, Array, Matrix]] = []
+    # Of all sublattices of one index, those nearest to hexagonal have the shortest longest step.
+    for period, a, b in product(sorted(periods, key=longest_step)[:_PERIODS], range(4), range(4)):
+        centre = -(a + b * tau) / 4 + 0.003 + 0.001j  # a little off, to break ties
+        for _ in range(3):  # Lloyd's iteration, as for the disc
+            nearest = grid[np.argsort(np.abs(grid @ [1, tau] - centre), kind="stable")]
+            cell = nearest[np.unique(coset_numbers(nearest, period), return_index=True)[1]]
+            centre = (cell @ [1, tau]).mean()
+            power = np.abs(cell @ [1, tau] - centre) ** 2
+            choices.append((round(power.max() * power.mean(), 9), len(choices), cell, period))
+    _, _, points, period = min(choices)
+    return Labels(qam, as_matrix(_label(points, tau, period)), period)
+
+
+def _label(points: Array, tau: complex, period: Matrix | None = None) -> Array:
     """`points` in the order of their labels, with few bits differing between nearest neighbours.
 
     Start from Gray's square, each point taking the label nearest to it. Then, again and again, hand the
     labels of points that are not neighbours round among them in the best way: an assignment problem.
+    With a `period`, points are neighbours across the cell's edge too.
     """
     from scipy.optimize import linear_sum_assignment
 
@@ -58,6 +90,9 @@ def _label(points: Array, tau: complex) -> Array:
     where = {tuple(point): k for k, point in enumerate(points.tolist())}
     steps = [(a, b) for a in (-1, 0, 1) for b in (-1, 0, 1) if abs(abs(a + b * tau) - 1) < 1e-9]
     neighbours = np.array([[where.get((a + da, b + db), -1) for da, db in steps] for a, b in points.tolist()])
+    if period is not None:
+        across = np.argsort(coset_numbers(points, period))[coset_numbers(points[:, None] + steps, period)]
+        neighbours = np.where(across == np.arange(qam)[:, None], -1, across)
     rng = np.random.default_rng(0)
 
     def distances(labels: Array, of: Array, candidates: Array) -> Array:
@@ -67,7 +102,11 @@ def _label(points: Array, tau: complex) -> Array:
         )
 
     results: list[tuple[int, int, Array]] = []
-    for start in _starts(values - values.mean(), square - square.mean()):
+    starts = _starts(values - values.mean(), square - square.mean())
+    if period is not None:  # Gray's code along both sides of the period
+        row, column = np.divmod(coset_numbers(points, period), period[0][0])
+        starts.append((row ^ row >> 1) * period[0][0] + (column ^ column >> 1))
+    for start in starts:
         labels, rounds = start, 400 if qam <= 256 else 100
         for k in range(rounds):
             apart = np.flatnonzero(_independent(neighbours, rng))

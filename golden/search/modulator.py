@@ -27,11 +27,13 @@ class Traffic:
         words: (codeword, slot, antenna, 2) DAC words.
         exact: The same before rounding, as complex (codeword, slot, antenna).
         limits: (slot, antenna, 2) magnitudes that no word passes.
+        delay: The slots that it takes to make the first word. The preamble must last longer.
     """
 
     words: Array
     exact: Array
     limits: Array
+    delay: int
 
 
 def search_modulator(traffic: Traffic, rolloff: float, options: Options, progress: Progress) -> Modulator:
@@ -51,7 +53,9 @@ def search_modulator(traffic: Traffic, rolloff: float, options: Options, progres
     pulse = np.array(chosen.values) / 2**chosen.frac
 
     power = np.mean(np.abs(traffic.exact) ** 2, axis=(0, 1))
-    signs, peak = preamble.search(antennas, pulse, oversampling, np.random.default_rng(options.seed))
+    signs, peak = preamble.search(
+        antennas, traffic.delay + 1, pulse, oversampling, np.random.default_rng(options.seed)
+    )
     # As strong as the payload, unless its peak would then be too high.
     mean_gain = pulse @ pulse / oversampling
     levels = np.floor(np.sqrt(power * min(1 / 2, _PREAMBLE_PEAK * mean_gain / peak**2))).astype(int)

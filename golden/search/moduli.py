@@ -63,7 +63,7 @@ def _cosets(
     # Steps of 1% of the cell's radius. 2% will do for a coarse lattice, unless a bound must allow for them.
     fine = options.qam >= 256 or options.qam**code.n > 1 << EXACT_BITS[0]
     pruning = None
-    if options.prune:
+    if options.prune and not options.lookahead:
         response = stacked(code.basis) @ np.array(modulus.matrix, float)
         response *= (192 if fine else 96) / np.linalg.norm(response, axis=0).max()
         pruning = Pruning(as_matrix(np.rint(response)), 5 if fine else 3)
@@ -75,7 +75,7 @@ def _cosets(
             modulus, leaders
         ):
             break
-    return replace(shaper, hexagon=hexagon)
+    return replace(shaper, hexagon=hexagon, any_member=True if options.lookahead else None)
 
 
 def _best(code: Code, options: Options, progress: Progress) -> Cosets:

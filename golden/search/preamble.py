@@ -16,9 +16,11 @@ _LIKENESS_DB = 3.0  # of peak that it is worth to lower the worst likeness to a 
 _STARTS = 8
 
 
-def search(antennas: int, taps: Array, oversampling: int, rng: np.random.Generator) -> tuple[Array, float]:
+def search(
+    antennas: int, least_slots: int, taps: Array, oversampling: int, rng: np.random.Generator
+) -> tuple[Array, float]:
     """The complex (slot, antenna) preamble of +-1 +-1j, and the peak of its envelope after the `taps`."""
-    slots = next(size for size in PREAMBLE_SLOTS if size >= _SLOTS_PER_ANTENNA * antennas)
+    slots = next(size for size in PREAMBLE_SLOTS if size >= max(_SLOTS_PER_ANTENNA * antennas, least_slots))
     time = np.arange(slots)
     walsh = (-1.0) ** np.bitwise_count(time[:, None] & np.arange(antennas))
     carrier = (1 + 1j) * np.array([1, 1j, -1, -1j])[time % 4, None] * walsh

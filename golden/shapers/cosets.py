@@ -11,16 +11,17 @@ from cubeshape.support.arrays import Array, Matrix, is_square
 from cubeshape.support.errors import require
 
 from ..codes import Code
-from ..format_constants import CENTRE_FRAC, CHUNK_BITS
+from ..format_constants import CENTRE_FRAC, CHUNK_BITS, NEIGHBOURS, PLACE_FRAC
 from ..ir.division import chunks, floor_div
 from ..ir.graph import Graph, Value, dot, join, product
 from .bounds import envelope_bound
 from .box import Box
-from .hexagon import CORNERS, Hexagon, moves
+from .hexagon import CORNERS, PLACE_SIDE, Hexagon, moves, place, place_corners
 from .labels import halves
 from .lifting import lanes
 from .modulus import Modulus
 from .normal_forms import determinant, hermite, identity, invariant_factors, inverse, multiply, transpose
+from .protocol import Cell
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Cosets:
     box: Box | None = None
     hexagon: Hexagon | None = None
     smith: Matrix | None = None
+    any_member: bool | None = None  # with look-ahead, `unshape` takes every member of a coset
 
     @property
     def separable(self) -> bool:
@@ -82,11 +84,20 @@ class Cosets:
         if self.hexagon:
             require(not self.rails, "a hexagon needs both rails")
             self.hexagon.check(self.modulus, self.chunk_leaders)
+        require(
+            not self.any_member
+            or (self.hexagon and not self.hexagon.pruning and self.hexagon.frac > PLACE_FRAC),
+            "look-ahead needs a hexagon without pruning",
+        )
 
     def shape(self, g: Graph, symbols: Sequence[Value]) -> list[Value]:
+        return self._shape(g, symbols)[0]
+
+    def _shape(self, g: Graph, symbols: Sequence[Value]) -> tuple[list[Value], list[Value]]:
+        """The point, and its t if it lies in a hexagon."""
         bits = (self.qam.bit_length() - 1) >> self.rails
         parts = halves(g, symbols, self.qam) if self.rails else [symbols]
-        points = []
+        points, t = [], []
         for part, lane, (_, names) in zip(parts, self._lanes, lanes([*symbols] * 2, self.rails), strict=True):
             index = g.sum(join(part, bits), f"index{lane}")
             digits = self._digits(g, index, lane)
@@ -94,12 +105,13 @@ class Cosets:
                 chunk for k, digit in enumerate(digits) for chunk in chunks(g, digit, f"digit{k}{lane}")
             ]
             if self.hexagon:
-                points += self.hexagon.reduce(g, self.modulus, self.chunk_leaders, pieces, names)
+                t = self.hexagon.coordinates(g, self.modulus, self.chunk_leaders, pieces, names)
+                points += self.hexagon.point(g, self.modulus, t, names)
             elif self.box:
                 whole = index if self.radices.count(1) == len(self.radices) - 1 else None
                 points += self.box.reduce(g, self.modulus, self.chunk_leaders, pieces, whole, names)
             g.tighten([index])
-        return points
+        return points, t
 
     def unshape(self, g: Graph, points: Sequence[Value]) -> tuple[list[Value], list[Value]]:
         n, bits = len(points) // 2, (self.qam.bit_length() - 1) >> self.rails
@@ -113,7 +125,9 @@ class Cosets:
             if self.box:
                 flags += self.box.outside(g, self.modulus, point, names)
         symbols = [join(parts, bits) for parts in zip(*fields, strict=True)]
-        if self.hexagon:  # which member of a coset is sent is known only by shaping again
+        if (
+            self.hexagon and not self.any_member
+        ):  # which member of a coset is sent is known only by shaping again
             for k, (sent, given) in enumerate(zip(self.shape(g, symbols), points, strict=True)):
                 flags += g.outside(g.sum(sent - given, f"miss{k}"), 0, 0, f"miss{k}")
         return symbols, flags
@@ -139,6 +153,29 @@ class Cosets:
         missed = response - unit * rough
         step = np.abs(missed @ np.array(moves(n)).T).max(axis=1)
         return np.asarray(unit * after + step + envelope_bound(missed, corners, slack, offset))
+
+    @property
+    def places(self) -> int:
+        return PLACE_SIDE**2 if self.any_member else 0
+
+    def member(self, g: Graph, symbols: Sequence[Value]) -> tuple[list[Value], list[Value]]:
+        assert self.hexagon is not None
+        (point, t), n = self._shape(g, symbols), len(symbols)
+        return point, [place(g, t[k], t[n + k], self.hexagon.frac, f"place{k}") for k in range(n)]
+
+    def point_of(self, g: Graph, member: Sequence[Value]) -> list[Value]:
+        return list(member)
+
+    def cell_vectors(self, n: int, position: int) -> Matrix:
+        return transpose(self.modulus.matrix)[position::n]
+
+    def cell(self, code: Code, centre: Array) -> Cell:
+        assert self.hexagon is not None
+        response = code.basis @ np.array(self.modulus.matrix, float)
+        slack = response * np.array(self.hexagon.errors(self.modulus, self.chunk_leaders), float)
+        offset = code.basis @ (np.array(self.modulus.centre) / 2**CENTRE_FRAC - centre)
+        outline = np.array(CORNERS, float)
+        return Cell(response, slack, offset, outline, np.zeros(2), *place_corners(), np.eye(2), NEIGHBOURS)
 
     @property
     def _lanes(self) -> tuple[str, ...]:

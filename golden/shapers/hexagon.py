@@ -10,10 +10,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from cubeshape.support.arrays import Matrix, is_square
+import numpy as np
+
+from cubeshape.support.arrays import Array, Matrix, is_square
 from cubeshape.support.errors import require
 
-from ..format_constants import CENTRE_FRAC, CHUNK_BITS, NEIGHBOURS
+from ..format_constants import CENTRE_FRAC, CHUNK_BITS, NEIGHBOURS, PLACE_FRAC
 from ..ir.graph import Graph, Value, dot
 from .modulus import HALF, Modulus, times
 
@@ -22,6 +24,7 @@ CORNERS = tuple(
     (Fraction(a, 3), Fraction(b, 3)) for a, b in ((1, 1), (2, -1), (1, -2), (-1, -1), (-2, 1), (-1, 2))
 )
 MAX_PRUNING_ENTRY = 1 << 10
+PLACE_SIDE = 2 << PLACE_FRAC  # t lies within +-1
 
 
 @dataclass(frozen=True)
@@ -71,17 +74,21 @@ class Hexagon:
         errors = self.errors(modulus, leaders)
         return all(sum(abs(q) * e for q, e in zip(row, errors, strict=True)) < HALF for row in modulus.matrix)
 
-    def reduce(
+    def coordinates(
         self, g: Graph, modulus: Modulus, leaders: Matrix, chunks: Sequence[Value], names: Sequence[str]
     ) -> list[Value]:
-        """The member to send of the coset sum(chunks[k] * leaders[k])."""
+        """t, within the hexagons, of the coset sum(chunks[k] * leaders[k])."""
         frac, one, drop = self.frac, 1 << self.sum_frac, self.sum_frac - self.frac
         t = []
         for terms, name in zip(self._terms(modulus, leaders), names, strict=True):
             total = dot(((math.floor(w + HALF) + one // 2) % one - one // 2 for w in terms), [*chunks, 1])
             whole = g.floor(total + (1 << drop >> 1), drop, f"cell{name}_all", frac=self.sum_frac)
             t.append(g.wrap(whole, -(1 << frac - 1), (1 << frac - 1) - 1, f"cell{name}", frac=frac))
-        t = _fold(g, t, frac)
+        return _fold(g, t, frac)
+
+    def point(self, g: Graph, modulus: Modulus, t: Sequence[Value], names: Sequence[str]) -> list[Value]:
+        """The member to send of the coset at `t`."""
+        frac = self.frac
         choice = _prune(g, t, frac, self.pruning) if self.pruning else None
         points = []
         for k, (row, name) in enumerate(zip(modulus.matrix, names, strict=True)):
@@ -100,6 +107,29 @@ class Hexagon:
             [v % volume * one / volume for v in (*map(Fraction, times(leaders, row)), modulus.origin(row))]
             for row in modulus.adjugate
         ]
+
+
+def place(g: Graph, first: Value, second: Value, frac: int, name: str) -> Value:
+    """Which square of a grid over the hexagon a pair of t lies in: the top bits of both, side by side."""
+    tops = [
+        g.wrap(
+            g.floor(t, frac - PLACE_FRAC, f"{name}_{axis}_all", frac=frac),
+            0,
+            PLACE_SIDE - 1,
+            f"{name}_{axis}",
+        )
+        for axis, t in zip("ab", (first, second), strict=True)
+    ]
+    return g.sum(tops[0] + tops[1] * PLACE_SIDE, name)
+
+
+def place_corners() -> tuple[Array, Array]:
+    """The (places, 4, 2) corners of each square of that grid, and whether it meets the hexagon."""
+    signed = (np.arange(PLACE_SIDE) + PLACE_SIDE // 2) % PLACE_SIDE - PLACE_SIDE // 2
+    lowest = np.stack([np.tile(signed, PLACE_SIDE), np.repeat(signed, PLACE_SIDE)], axis=1)
+    corners = (lowest[:, None] + [(0, 0), (0, 1), (1, 0), (1, 1)]) / 2**PLACE_FRAC
+    across = corners @ np.array([(2, 1), (1, 2), (1, -1)]).T  # each is within +-1 in the hexagon
+    return corners, np.all((across.min(axis=1) <= 1) & (across.max(axis=1) >= -1), axis=1)
 
 
 def moves(n: int) -> list[tuple[int, ...]]:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cubeshape.support.arrays import Array, Matrix
+from cubeshape.support.arrays import Array, Matrix, as_matrix, is_square
 from cubeshape.support.errors import require
 
 from ..ir.graph import Graph, Value, join
@@ -26,12 +26,36 @@ def gray(side: int) -> list[int]:
     return [level ^ level >> 1 for level in range(side)]
 
 
+def coset_numbers(points: Array, period: Matrix) -> Array:
+    """For (..., 2) `points`, numbers below p q that are equal just where they differ by a `period`."""
+    (p, _), (s, q) = period
+    a, b = np.moveaxis(points, -1, 0)
+    return np.asarray((a - b // q * s) % p + b % q * p)
+
+
+def shortest_steps(vectors: Array) -> Matrix:
+    """The six shortest steps of the plane lattice of two complex `vectors`, as multiples of those."""
+    first, second = np.eye(2, dtype=int)
+    while True:  # Lagrange's reduction
+        first, second = sorted((first, second), key=lambda step: abs(step @ vectors))
+        along = ((second @ vectors) / (first @ vectors)).real
+        if abs(along) <= 0.5 + 1e-9:
+            third = second - first if along > 0 else second + first
+            return as_matrix(sign * step for step in (first, second, third) for sign in (1, -1))
+        second = second - round(along) * first
+
+
 @dataclass(frozen=True)
 class Labels:
-    """`table[symbol]` is a point (a, b). Without a table it is square QAM, Gray-coded on each rail."""
+    """`table[symbol]` is a point (a, b). Without a table it is square QAM, Gray-coded on each rail.
+
+    For look-ahead, the labels tile the plane: a point plus whole multiples of the rows of `period` has the
+    same label. Those rows are (p, 0) and (s, q), with p q = qam.
+    """
 
     qam: int
     table: Matrix | None = None
+    period: Matrix | None = None
 
     @property
     def side(self) -> int:
@@ -51,6 +75,12 @@ class Labels:
         return self.points.min(axis=0).tolist(), self.points.max(axis=0).tolist()
 
     @cached_property
+    def outline(self) -> Array:
+        """The ends of the constellation's rows, among which are the corners of its hull."""
+        rows = [self.points[self.points[:, 1] == b] for b in np.unique(self.points[:, 1])]
+        return np.array([row[pick(row[:, 0])] for row in rows for pick in (np.argmin, np.argmax)])
+
+    @cached_property
     def nearest(self) -> Array:
         """[a, b] over the box: the lowest symbol among those whose coordinates are nearest."""
         (a0, b0), (a1, b1) = self.box
@@ -64,6 +94,15 @@ class Labels:
             require(
                 all(len(point) == 2 and max(map(abs, point)) <= self.side for point in self.table),
                 "a label is not a point near the origin",
+            )
+        if self.period is not None:
+            require(self.table and is_square(self.period, 2), "its labels' period is malformed")
+            (p, zero), (s, q) = self.period
+            require(
+                zero == 0 <= s < p
+                and p * q == qam
+                and len(set(coset_numbers(self.points, self.period))) == qam,
+                "its labels do not tile the plane",
             )
 
     def map(self, g: Graph, symbols: Sequence[Value]) -> list[Value]:
@@ -82,6 +121,8 @@ class Labels:
     def demap(self, g: Graph, coordinates: Sequence[Value]) -> tuple[list[Value], list[Value]]:
         """The nearest symbols, and flags of which one is set if a point is not in the constellation."""
         n = len(coordinates) // 2
+        if self.period is not None:
+            return [self._by_coset(g, coordinates[k], coordinates[n + k], k) for k in range(n)], []
         lo, hi = self.box
         symbols, flags = [], []
         for k in range(n):
@@ -101,6 +142,15 @@ class Labels:
                 symbols.append(symbol)
                 flags.append(gap)
         return symbols, flags
+
+    def _by_coset(self, g: Graph, a: Value, b: Value, k: int) -> Value:
+        assert self.period is not None
+        (p, _), (s, q) = self.period
+        rows = g.floor(b, q.bit_length() - 1, f"periods{k}", frac=0)
+        column = g.wrap(a - rows * s, 0, p - 1, f"column{k}") if p > 1 else Value()
+        row = g.wrap(b, 0, q - 1, f"row{k}") if q > 1 else Value()
+        symbols = np.argsort(coset_numbers(self.points, self.period)).tolist()
+        return g.table(g.sum(column + row * p, f"address{k}"), 0, symbols, f"symbol{k}")
 
     def _look_up(self, g: Graph, pair: list[Value], k: int) -> tuple[Value, Value]:
         (a0, b0), (_, b1) = self.box

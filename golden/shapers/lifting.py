@@ -11,8 +11,9 @@ from cubeshape.support.errors import require
 from ..codes import Code
 from ..ir.graph import Graph, Value, dot, product
 from .bounds import envelope_bound
-from .labels import Labels
+from .labels import Labels, shortest_steps
 from .normal_forms import determinant, identity, inverse
+from .protocol import Cell
 
 MAX_STEPS = 1024
 MAX_FRAC = 48
@@ -77,8 +78,11 @@ class Lifting:
             require(0 <= step.frac <= MAX_FRAC, "a lifting step's precision is out of range")
 
     def shape(self, g: Graph, symbols: Sequence[Value]) -> list[Value]:
+        return self.point_of(g, self.labels.map(g, symbols))
+
+    def point_of(self, g: Graph, member: Sequence[Value]) -> list[Value]:
         points = []
-        for levels, names in lanes(self.labels.map(g, symbols), self.rails):
+        for levels, names in lanes(member, self.rails):
             x = product(self.before, levels)
             for k, step in enumerate(self.steps):
                 name = f"lift{k}_x{names[step.target]}"
@@ -106,11 +110,35 @@ class Lifting:
 
     def peak_bound(self, code: Code, centre: Array) -> Array:
         linear, noise = self.linear_model()
-        points = self.labels.points
-        # The corners of the constellation's hull are among the ends of its rows.
-        rows = [points[points[:, 1] == b] for b in np.unique(points[:, 1])]
-        ends = np.array([row[pick(row[:, 0])] for row in rows for pick in (np.argmin, np.argmax)])
-        return envelope_bound(code.basis @ linear, ends, code.basis @ noise / 2, -code.basis @ centre)
+        return envelope_bound(
+            code.basis @ linear, self.labels.outline, code.basis @ noise / 2, -code.basis @ centre
+        )
+
+    @property
+    def places(self) -> int:
+        return self.labels.qam if self.labels.period else 0
+
+    def member(self, g: Graph, symbols: Sequence[Value]) -> tuple[list[Value], list[Value]]:
+        return self.labels.map(g, symbols), list(symbols)
+
+    def cell_vectors(self, n: int, position: int) -> Matrix:
+        at = [(k == position, k == n + position) for k in range(2 * n)]
+        return tuple(tuple(a * on_a + b * on_b for on_a, on_b in at) for a, b in self.labels.period or ())
+
+    def cell(self, code: Code, centre: Array) -> Cell:
+        (linear, noise), points = self.linear_model(), self.labels.points
+        vectors = np.array(self.labels.period)
+        return Cell(
+            code.basis @ linear,
+            code.basis @ noise / 2,
+            -code.basis @ centre,
+            self.labels.outline,
+            points.mean(axis=0),
+            points[:, None],
+            np.ones(len(points), bool),
+            vectors,
+            shortest_steps(vectors @ [1, code.tau]),
+        )
 
     def linear_model(self) -> tuple[Array, Array]:
         """(M, W) on all 2n coordinates, with point = M label + W e and every rounding error |e| <= 1/2."""

@@ -10,6 +10,7 @@ from cubeshape.golden.ir.equations import equation, linear
 from cubeshape.golden.modulator import framing
 from cubeshape.golden.roles import roles_of
 
+from .c_lookahead import lookahead_datapaths, lookahead_values
 from .manifest import Bundle
 from .render import render
 
@@ -20,10 +21,13 @@ _COLUMNS = 100
 def c_model_files(bundle: Bundle) -> dict[str, str]:
     """The C model, its DPI-C wrapper and a testbench that uses the wrapper."""
     name, design = bundle.options.name, bundle.design
-    datapaths = translate({role: design.datapath(role) for role in roles_of(design)})
+    datapaths = translate(
+        {role: design.datapath(role) for role in roles_of(design)} | lookahead_datapaths(design)
+    )
+    values = {"framing": framing, **lookahead_values(design)}
     return {
-        f"c/{name}_model.h": render("model.h", bundle, framing=framing),
-        f"c/{name}_model.c": render("model.c", bundle, framing=framing, **datapaths),
+        f"c/{name}_model.h": render("model.h", bundle, **values),
+        f"c/{name}_model.c": render("model.c", bundle, **values, **datapaths),
         f"dpi/{name}_dpi.c": render("dpi.c", bundle),
         f"dpi/{name}_dpi.sv": render("dpi.sv", bundle),
         f"dpi/{name}_dpi_tb.sv": render("dpi_tb.sv", bundle),

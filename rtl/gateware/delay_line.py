@@ -1,9 +1,47 @@
 """A delay line with taps: the memory of a filter, of the codeword's diagonals, or of a look-ahead stage."""
 
-from amaranth.hdl import Module, Value
+from collections.abc import Sequence
+
+from amaranth.hdl import Const, Module, Mux, Value
 
 from .sections import Sections, load
 from .stream import Enables
+
+_BITS_PER_GATE = 160
+
+
+class Gate:
+    """Enables for registers that move only while one stage of a pipeline has some flag.
+
+    In a large core, each group of registers gets a copy of the flag and of the clock enable, so that no
+    signal has to cross the chip and then fan out within one clock.
+
+    Args:
+        sections: Where its signals are declared.
+        part: The section that they go in.
+        name: Starts their names.
+        before: The flag, in the stage before that one.
+        enables: The source of the clock enable.
+    """
+
+    def __init__(self, sections: Sections, part: Module, name: str, before: Value, enables: Enables) -> None:
+        self._sections, self._part, self._name = sections, part, name
+        self._before, self._enables = before, enables
+        self._gates: list[Value] = []
+        self._bits = 0
+
+    def take(self, bits: int) -> Value:
+        """The enable for a register of `bits` bits."""
+        if not self._gates or (self._bits >= _BITS_PER_GATE and self._enables.copies):
+            name, enable = f"{self._name}_moves{len(self._gates)}", self._enables.own_copy()
+            flag = self._sections.control(f"{name}_flag")
+            load(self._part, flag, self._before, enable)
+            self._gates.append(
+                self._sections.wire(self._part, name, flag if enable is None else flag & enable)
+            )
+            self._bits = 0
+        self._bits += bits
+        return self._gates[-1]
 
 
 def add_taps(
@@ -12,9 +50,8 @@ def add_taps(
     name: str,
     value: Value,
     length: int,
-    enables: Enables,
+    enables: Enables | Gate,
     *,
-    shift: Value | None = None,
     cleared: bool = False,
 ) -> list[Value]:
     """`value` as it is now, and as it was 1 to `length` moves ago.
@@ -25,16 +62,24 @@ def add_taps(
         name: Register k is called `name`, "_ago" and k.
         value: What enters the line.
         length: How many registers it has.
-        enables: The source of the clock enable.
-        shift: If given, the line moves only on the enabled clocks at which this is high.
+        enables: When it moves.
         cleared: Whether reset fills it with zeros. Otherwise it starts unknown.
     """
     taps = [value]
     for ago in range(1, length + 1):
         register = (sections.control if cleared else sections.data)(f"{name}_ago{ago}", len(value))
-        enable = enables.take(len(value))
-        if shift is not None:
-            enable = shift if enable is None else enable & shift
-        load(part, register, taps[-1], enable)
+        load(part, register, taps[-1], enables.take(len(value)))
         taps.append(register)
     return taps
+
+
+def add_serialiser(
+    sections: Sections, part: Module, name: str, values: Sequence[Value], start: Value, enables: Enables
+) -> Value:
+    """A register that shows the `values` one after another, from the clock after `start`, and then zeros."""
+    behind: Value = Const(0, len(values[0]))
+    for k, value in reversed(list(enumerate(values))):
+        register = sections.data(f"{name}{k}", len(value))
+        load(part, register, Mux(start, value, behind), enables.take(len(value)))
+        behind = register
+    return behind

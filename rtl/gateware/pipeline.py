@@ -1,7 +1,7 @@
 """A scheduled netlist as Amaranth: a feed-forward pipeline that moves as a whole."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import assert_never
 
@@ -41,11 +41,18 @@ def add_pipeline(
 
 
 def add_signed_pipeline(
-    sections: Sections, plan: Schedule, inputs: Sequence[Value], enables: Enables, width: int, prefix: str
+    sections: Sections,
+    plan: Schedule,
+    inputs: Sequence[Value],
+    enables: Enables,
+    widths: Mapping[str, int],
+    prefix: str,
 ) -> dict[str, Value]:
-    """`add_pipeline`, with every output as a word of `width` bits in two's complement."""
+    """`add_pipeline`, with each output extended to its width in `widths`, by its sign if it has one."""
     words = add_pipeline(sections, plan, inputs, enables, prefix=prefix)
-    return {name: extended(word, plan.circuit.outputs[name].lo < 0, width) for name, word in words.items()}
+    return {
+        name: extended(word, plan.circuit.outputs[name].lo < 0, widths[name]) for name, word in words.items()
+    }
 
 
 def extended(value: Value, signed: bool, width: int) -> Value:

@@ -46,12 +46,18 @@ class Enables:
             return self.clock_enable
         copy, used = self._lanes.get(lane, (None, 0))
         if copy is None or used >= (_BITS_PER_COPY_WITH_OWN_FLAGS if self._own_flags else _BITS_PER_COPY):
-            name, used = f"clock_enable_copy{len(self.copies)}", 0
-            self.copies.append(
-                copy := self._sections.control(name, 1, "always equal to clock_enable", init=1)
-            )
+            copy, used = self._new_copy(), 0
         self._lanes[lane] = copy, used + bits
         return copy
+
+    def own_copy(self) -> Signal | None:
+        """If there are copies, one that nothing else reads, so that it can lie beside its reader."""
+        return self._new_copy() if self._copied else self.clock_enable
+
+    def _new_copy(self) -> Signal:
+        name = f"clock_enable_copy{len(self.copies)}"
+        self.copies.append(self._sections.control(name, 1, "always equal to clock_enable", init=1))
+        return self.copies[-1]
 
     def drive(self, part: Module, sink: stream.Interface, free: Value, valid: Sequence[Value]) -> None:
         """Give each copy the clock enable's own feedback loop, so that synthesis does not merge them again.

@@ -1,4 +1,4 @@
-"""Puts the modulator together: framer, sequencer, encoder, time slots, pulse filter and output register."""
+"""Puts the modulator together: framer, sequencer, look-ahead, encoder, pulse filter and output register."""
 
 from collections.abc import Mapping
 
@@ -10,10 +10,12 @@ from ..gateware.pipeline import add_signed_pipeline, extended
 from ..gateware.sections import Sections, load
 from ..gateware.stream import Enables, add_clock_enable
 from .framer import add_framer
+from .lookahead import add_lookahead
 from .plan import ModulatorPlan
+from .preamble import add_preamble
 from .pulse_filter import add_pulse_filter
+from .reorder import add_reorder
 from .sequencer import add_sequencer
-from .slots import add_slot_words
 
 
 def assemble_modulator(plan: ModulatorPlan, ports: Mapping[str, Value], sink: stream.Interface) -> Sections:
@@ -28,8 +30,12 @@ def assemble_modulator(plan: ModulatorPlan, ports: Mapping[str, Value], sink: st
     enables = Enables(sections, add_clock_enable(sections), plan.flip_flops)
     flow = add_sequencer(sections, plan, add_framer(sections, ports, plan.gearbox, design.layers), enables)
     symbols = [flow.layer[k * design.symbol_bits :][: design.symbol_bits] for k in range(design.n)]
-    words = add_signed_pipeline(sections, plan.encoder, symbols, enables, design.dac_bits, "tx_")
-    rails = add_slot_words(sections, plan, flow, words, enables)
+    inputs = add_lookahead(sections, plan.lookahead, flow, symbols, enables) if plan.lookahead else symbols
+    widths = dict.fromkeys(plan.encoder.circuit.outputs, design.dac_bits)
+    words = add_signed_pipeline(sections, plan.encoder, inputs, enables, widths, "tx_")
+    payload = add_reorder(sections, "payload", plan.routes, words, flow, plan.encoder_end, enables)
+    preamble = add_preamble(sections, plan, flow, enables)
+    rails = [own | other for own, other in zip(payload.values(), preamble, strict=True)]  # one of them is 0
     samples, clipped = add_pulse_filter(sections, plan, flow, rails, enables)
 
     part = sections.add("result", "The beat that leaves the pipeline")

@@ -18,6 +18,8 @@ from ..gateware.sections import Sections, load
 from ..gateware.stream import Enables, following
 from .gearbox import WORD_BITS, Gearbox
 
+_BEFORE_CRC_ZERO = 0x6DD90A9D  # the word whose CRC is 0, which is the CRC of no words
+
 
 @dataclass(frozen=True)
 class Layers:
@@ -45,11 +47,11 @@ def add_framer(sections: Sections, ports: Mapping[str, Value], gearbox: Gearbox,
     enable = sections.control("framer_enable", 1, "its skid register is empty, so it moves", init=1)
     takes = sections.control("gear_takes", 1, "the gearbox's next step needs a word", init=1)
     restart = sections.control("framer_restart", 1, "a packet is over, so all starts afresh")
-    move = sections.wire(control, "word_move", enable & takes, "the word register moves")
+    move = sections.wire(control, "word_move", enable & takes, "the word registers move")
 
-    word = _add_word(sections, ports, move, restart)
+    word = _add_crc(sections, _add_word(sections, ports, move, restart), move, restart)
     taken = sections.wire(control, "word_taken", move & word.valid, "the gearbox takes a word")
-    window = _add_window(sections, gearbox, _add_coding(sections, word, taken, restart), taken)
+    window = _add_window(sections, gearbox, _add_scrambler(sections, word.data, taken, restart), taken)
     emitted, last, offset = _add_timetable(sections, gearbox, layers, word, enable, takes, restart)
 
     part = sections.add("layer", "Framer: pick the layer out of the window")
@@ -68,9 +70,7 @@ def add_framer(sections: Sections, ports: Mapping[str, Value], gearbox: Gearbox,
             offset = _register(sections, part, f"{name}_offset", offset[: bits.start], enable)
 
     sink = stream.Signature(0).create(path=("layer",))
-    sink.valid = sections.control(
-        "layer_valid", 1, "layer_out_data holds a layer, and above it its last flag"
-    )
+    sink.valid = sections.control("layer_valid", 1, "layer_out_data holds a layer and its last flag")
     sink.ready = sections.data("layer_ready", 1, "the sequencer takes that layer")
     enables = Enables(sections, enable, len(window))
     out = add_output_register(sections, sink, [emitted], Cat(window, last), enables, prefix="layer_")
@@ -112,24 +112,33 @@ def _add_word(sections: Sections, ports: Mapping[str, Value], move: Value, resta
     return word
 
 
-def _add_coding(sections: Sections, word: _Word, taken: Value, restart: Value) -> Value:
-    """The word with the CRC put in, scrambled."""
-    part = sections.add("coding", "Framer: CRC-32 as in Ethernet and zlib, and the PRBS31 scrambler")
-    crc = sections.control("crc", WORD_BITS, "of the words so far")
-    mixed = sections.wire(part, "crc_input", crc ^ word.data, "the CRC itself, where word_data is 0")
-    # The next CRC is an affine function of crc_input, so one call for each bit gives it all.
+def _add_crc(sections: Sections, word: _Word, move: Value, restart: Value) -> _Word:
+    """The same words, one register later, with the CRC put in."""
+    part = sections.add("crc", "Framer: CRC-32, as in Ethernet and zlib")
+    # zlib's next CRC is an affine function of the CRC xor the word, so one call for each bit gives it all.
     constant = zlib.crc32(bytes(WORD_BYTES))
     columns = [zlib.crc32((1 << k).to_bytes(WORD_BYTES, "little")) ^ constant for k in range(WORD_BITS)]
     rows = [sum((column >> bit & 1) << k for k, column in enumerate(columns)) for bit in range(WORD_BITS)]
-    _restartable(part, crc, _parities(mixed, rows) ^ constant, taken, restart)
+    note = "the CRC of the words before checked_data, xor that word"
+    mixed = sections.control("crc_mixed", WORD_BITS, note, init=_BEFORE_CRC_ZERO)
+    _restartable(part, mixed, _parities(mixed, rows) ^ constant ^ word.data, move & word.valid, restart)
+    flags = [sections.control(f"checked_{name}") for name in ("valid", "is_crc", "is_padding")]
+    for flag, value in zip(flags, (word.valid, word.is_crc, word.is_padding), strict=True):
+        _restartable(part, flag, value, move, restart)
+    data = _register(sections, part, "checked_data", word.data, move)
+    # In the CRC's place the word is 0, so crc_mixed is the CRC itself.
+    return _Word(sections.wire(part, "checked_word", Mux(flags[1], mixed, data)), *flags)
 
+
+def _add_scrambler(sections: Sections, word: Value, taken: Value, restart: Value) -> Value:
+    part = sections.add("scrambling", "Framer: the PRBS31 scrambler")
     first = int.from_bytes(scramble(bytes(WORD_BYTES)), "little")
     sequence = sections.control("scrambler", WORD_BITS, "its next 32 bits", init=first)
     masks = [1 << k for k in range(WORD_BITS)]
     for _ in range(WORD_BITS):
         masks.append(masks[-SCRAMBLER_LAGS[0]] ^ masks[-SCRAMBLER_LAGS[1]])
     _restartable(part, sequence, _parities(sequence, masks[WORD_BITS:]), taken, restart)
-    return sections.wire(part, "word_scrambled", Mux(word.is_crc, crc, word.data) ^ sequence)
+    return sections.wire(part, "word_scrambled", word ^ sequence)
 
 
 def _add_window(sections: Sections, gearbox: Gearbox, word: Value, taken: Value) -> Value:

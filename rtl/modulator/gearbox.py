@@ -76,4 +76,4 @@ class Gearbox:
     @property
     def latency(self) -> int:
         """Clocks from the first word in its register to the first layer in the framer's output register."""
-        return -(-self.layer_bits // WORD_BITS) + len(self.selects) + 1
+        return 1 + math.ceil(self.layer_bits / WORD_BITS) + len(self.selects) + 1

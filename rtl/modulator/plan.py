@@ -4,34 +4,38 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from cubeshape.golden import Design
+from cubeshape.golden.ir.datapath import Datapath
 from cubeshape.golden.modulator.beats import check_input_rate
 from cubeshape.golden.modulator.parameters import Modulator
 from cubeshape.golden.roles import MODULATOR
-from cubeshape.golden.slots import DacWord, plain_words, slot_sources
 
 from ..netlist.lowering import MatrixBuilder, lower
 from ..netlist.schedule import BUDGETS, Schedule, schedule
 from ..netlist.sums import cheapest, with_multipliers
 from ..options import Options
 from .gearbox import Gearbox
+from .lookahead_plan import LAYER_STAGE, LookaheadPlan
 from .ports import ModulatorInterface
+from .routes import Routes, to_slots
 
-_FRAMER_LUTS, _FRAMER_FLIP_FLOPS = 330, 140  # apart from the gearbox's multiplexers and registers
+_FRAMER_LUTS, _FRAMER_FLIP_FLOPS = 330, 180  # apart from the gearbox's multiplexers and registers
 
 
 @dataclass(frozen=True)
 class ModulatorPlan:
-    """A modulator's outside, its two datapaths, and the stage at which each thing happens.
+    """A modulator's outside, its datapaths, and the stage at which each thing happens.
 
     Args:
         interface: Its design, options and ports.
-        encoder: From a layer to its DAC words.
+        encoder: From a layer, or from its member and the look-ahead's verdicts, to its DAC words.
         pulse_filter: One engine of the filter.
+        lookahead: What comes before the encoder, if the design has look-ahead.
     """
 
     interface: ModulatorInterface
     encoder: Schedule
     pulse_filter: Schedule
+    lookahead: LookaheadPlan | None
 
     @property
     def modulator(self) -> Modulator:
@@ -58,35 +62,23 @@ class ModulatorPlan:
 
     @property
     def lead(self) -> int:
-        """The slots before the first layer. Layers come early, as a codeword's first slot needs them all."""
-        return self.modulator.preamble_slots - (self.interface.design.layers - 1)
+        """The slots before the first layer. Layers come early, to be ready when the preamble ends."""
+        return self.modulator.preamble_slots - self.interface.design.burst_delay
 
     @property
     def tail(self) -> int:
         """The slots after the last layer: those that it still fills, and those that empty the filter."""
-        return self.interface.design.layers - 1 + self.modulator.span - 1
+        return self.interface.design.burst_delay + self.modulator.span - 1
 
     @cached_property
-    def sources(self) -> list[list[tuple[str, int]]]:
-        """For each rail and each slot of a codeword, the word that is sent and the slots that it waits."""
-        design = self.interface.design
-        if design.lattice.is_ofdm:  # the layer stays for all its slots
-            return [[(DacWord(slot, part).name, 0) for slot in range(design.n)] for part in "iq"]
-        layer_at, wrapped = (table.T.tolist() for table in slot_sources(design.n, design.layers))
-        return [
-            [
-                (DacWord(rail.antenna, rail.part, gamma).name, design.layers - 1 + slot - layer)
-                for slot, (layer, gamma) in enumerate(
-                    zip(layer_at[rail.antenna], wrapped[rail.antenna], strict=True)
-                )
-            ]
-            for rail in plain_words(design.n)
-        ]
+    def routes(self) -> Routes:
+        """From the encoder's words to the time slots."""
+        return to_slots(self.interface.design, self.interface.design.burst_delay)
 
     @property
     def encoder_end(self) -> int:
-        """The stage of the encoder's words. The layer is in stage 0."""
-        return self.encoder.depth
+        """The stage of the encoder's words."""
+        return (self.lookahead.end if self.lookahead else LAYER_STAGE) + self.encoder.depth
 
     @property
     def filter_start(self) -> int:
@@ -106,20 +98,20 @@ class ModulatorPlan:
     @property
     def latency(self) -> int:
         """Clocks from a packet's first beat in to its preamble's first beat out, when nothing stalls."""
-        return 1 + self.gearbox.latency + 1 + self.stages + 1  # the word, stage 0 and the output register
+        return 1 + self.gearbox.latency + self.stages + 1  # with the word's register and the output's
 
     @property
     def schedules(self) -> list[Schedule]:
         """Every copy of a datapath that it holds."""
-        return [self.encoder, *[self.pulse_filter] * self.engines]
+        ahead = self.lookahead.schedules if self.lookahead else []
+        return [*ahead, self.encoder, *[self.pulse_filter] * self.engines]
 
     @property
     def luts(self) -> int:
         """Close to what an ECP5 needs."""
         design, per_clock = self.interface.design, self.interface.options.samples_per_clock
         rails = 2 * design.antennas
-        choices = sum(len(set(sources)) - 1 for sources in self.sources)
-        multiplexers = choices + rails * (2 + self.modulator.oversampling + per_clock)
+        multiplexers = self.routes.choices + rails * (2 + self.modulator.oversampling + per_clock)
         gearbox = self.gearbox.window_bits * self.gearbox.offset_bits
         return (
             sum(each.luts for each in self.schedules)
@@ -132,12 +124,14 @@ class ModulatorPlan:
     def flip_flops(self) -> int:
         """Close to what an ECP5 needs."""
         design, per_clock = self.interface.design, self.interface.options.samples_per_clock
-        waits = sum(wait for sources in self.sources for _, wait in set(sources))
+        waits = sum(self.routes.longest_waits.values())
         history = self.engines * self.clocks * (self.modulator.span - 1)
         per_rail = 2 + self.modulator.oversampling + per_clock * (self.clocks + 5) // 2
         words = waits + history + 2 * design.antennas * per_rail
         gearbox = self.gearbox.window_bits * (len(self.gearbox.selects) + 2)
-        control = 3 * self.stages + _FRAMER_FLIP_FLOPS
+        control = (
+            4 * self.stages + _FRAMER_FLIP_FLOPS + (self.lookahead.waiting_bits if self.lookahead else 0)
+        )
         return sum(each.flip_flops for each in self.schedules) + words * design.dac_bits + gearbox + control
 
 
@@ -146,8 +140,17 @@ def plan_modulator(design: Design, options: Options, matrix: MatrixBuilder | Non
     oversampling = design.require_modulator().oversampling
     check_input_rate(design.lattice, design.qam, oversampling, options.samples_per_clock)
     ours, budget = with_multipliers if options.dsp else cheapest, BUDGETS[options.pipeline]
+
+    def planned(path: Datapath, sums: MatrixBuilder = ours) -> Schedule:
+        return schedule(lower(path, sums), budget, {})
+
+    lookahead = None
+    if design.lookahead is not None:
+        # Their products are a few bits wide, and not worth a DSP block.
+        windows = tuple(planned(window.path, cheapest) for window in design.chain.windows)
+        turns, members = oversampling // options.samples_per_clock, planned(design.chain.members, cheapest)
+        lookahead = LookaheadPlan(design, design.lookahead.moves.word_bits, turns, members, windows)
+    pulse_filter = planned(design.datapath("modulator"), matrix or ours)
     return ModulatorPlan(
-        ModulatorInterface(design, MODULATOR, options),
-        schedule(lower(design.datapath("tx"), ours), budget, {}),
-        schedule(lower(design.datapath("modulator"), matrix or ours), budget, {}),
+        ModulatorInterface(design, MODULATOR, options), planned(design.burst_encoder), pulse_filter, lookahead
     )

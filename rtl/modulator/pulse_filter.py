@@ -6,11 +6,11 @@ beats that hold one sample, or a few, of every rail.
 
 from collections.abc import Sequence
 
-from amaranth.hdl import Cat, Const, Module, Mux, Value
+from amaranth.hdl import Cat, Value
 
-from ..gateware.delay_line import add_taps
+from ..gateware.delay_line import Gate, add_serialiser, add_taps
 from ..gateware.pipeline import add_signed_pipeline
-from ..gateware.sections import Sections, load
+from ..gateware.sections import Sections
 from ..gateware.stream import Enables
 from .plan import ModulatorPlan
 from .sequencer import Flow
@@ -47,10 +47,11 @@ def _add_engine(
     """For each of its rails, that rail's part of a beat: the samples, and above them their clipped flags."""
     turns, modulator, bits = plan.clocks, plan.modulator, plan.interface.design.dac_bits
     part = sections.add(f"{name}_history", f"{name}: the rails take turns, and their past words follow")
-    word = _add_serialiser(sections, part, f"{name}_turn", words, flow.first[plan.filter_start - 1], enables)
-    length, shift = (modulator.span - 1) * turns, flow.valid[plan.filter_start]
-    history = add_taps(sections, part, f"{name}_word", word, length, enables, shift=shift, cleared=True)
-    outputs = add_signed_pipeline(sections, plan.pulse_filter, history[::turns], enables, bits, f"{name}_")
+    word = add_serialiser(sections, part, f"{name}_turn", words, flow.first[plan.filter_start - 1], enables)
+    gate = Gate(sections, part, name, flow.valid[plan.filter_start - 1], enables)
+    history = add_taps(sections, part, f"{name}_word", word, (modulator.span - 1) * turns, gate, cleared=True)
+    widths = dict.fromkeys(plan.pulse_filter.circuit.outputs, bits)
+    outputs = add_signed_pipeline(sections, plan.pulse_filter, history[::turns], enables, widths, f"{name}_")
 
     part = sections.add(f"{name}_beats", f"{name}: each rail's samples leave a beat at a time")
     per_clock = modulator.oversampling // turns
@@ -63,20 +64,8 @@ def _add_engine(
     rails = []
     for turn in range(len(words)):
         rail = f"{name}_rail{turn}"
-        beat = _add_serialiser(
+        beat = add_serialiser(
             sections, part, f"{rail}_beat", beats, flow.first[plan.filter_end + turn], enables
         )
         rails.append(add_taps(sections, part, rail, beat, turns - 1 - turn, enables)[-1])
     return rails
-
-
-def _add_serialiser(
-    sections: Sections, part: Module, name: str, values: Sequence[Value], start: Value, enables: Enables
-) -> Value:
-    """A register that shows the `values` one after another, from the clock after `start`, and then zeros."""
-    behind: Value = Const(0, len(values[0]))
-    for k, value in reversed(list(enumerate(values))):
-        register = sections.data(f"{name}{k}", len(value))
-        load(part, register, Mux(start, value, behind), enables.take(len(value)))
-        behind = register
-    return behind

@@ -20,7 +20,7 @@ class Flow:
     """What is in each stage of the pipeline. A list's index is the stage.
 
     Args:
-        layer: The layer in stage 0. It counts where `payload` is high.
+        layer: The layer in stage 1. It counts where `payload` is high.
         valid: The stage holds one of a slot's clocks.
         first: It holds the first of them.
         payload: That slot brings a layer.
@@ -37,7 +37,7 @@ class Flow:
 def add_sequencer(sections: Sections, plan: ModulatorPlan, layers: Layers, enables: Enables) -> Flow:
     """A burst is `plan.lead` slots without a layer, the slots of the `layers`, and `plan.tail` without."""
     part = sections.add("sequencer", "Sequencer: slots before, with and after the packet's layers")
-    enable = enables.take(32, lane=-1)
+    enable = enables.own_copy()
     assert enable is not None
     in_body = sections.control("in_body", 1, "the next slot brings a layer")
     in_tail = sections.control("in_tail", 1, "the packet is in, and the filter is being emptied")
@@ -56,21 +56,24 @@ def add_sequencer(sections: Sections, plan: ModulatorPlan, layers: Layers, enabl
     layer_ends = sections.wire(part, "layer_ends", layer_ends)
     lead_ends = sections.wire(part, "lead_ends", ~in_body & ~in_tail & (count == plan.lead - 1))
     tail_ends = sections.wire(part, "tail_ends", in_tail & (count == plan.tail - 1))
-    part.d.comb += layers.ready.eq(enable & free & layer_ends)
+    if plan.clocks > 1:  # the next layer is not due at once, so the framer may hear of it a clock later
+        taken = sections.control("layer_taken")
+        part.d.sync += taken.eq(enable & starts & layer_ends)
+        part.d.comb += layers.ready.eq(taken)
+    else:
+        part.d.comb += layers.ready.eq(enable & layer_ends)
     started = sections.wire(part, "slot_started", enable & starts)
     load(part, count, Mux(lead_ends | layer_ends | tail_ends, 0, count + 1), started)
     load(part, in_body, lead_ends | in_body & ~(layer_ends & layers.last), started)
     load(part, in_tail, layer_ends & layers.last | in_tail & ~tail_ends, started)
 
     def marks(name: str, value: Value, stages: int) -> list[Value]:
-        return add_taps(sections, part, name, value, stages + 1, enables, cleared=True)[1:]
+        return add_taps(sections, part, name, value, stages, enables, cleared=True)
 
-    busy = sections.control("slot_busy", 1, "stage 0 holds one of a slot's clocks")
-    load(part, busy, starts | ~free, enables.clock_enable)
     return Flow(
         layer=add_taps(sections, part, "layer", layers.data, 1, enables)[1],
         first=marks("first", starts, plan.filter_end + plan.clocks - 1),
         payload=marks("payload", in_body, plan.encoder_end),
         final=marks("final", starts & tail_ends, plan.stages + plan.clocks - 1),
-        valid=add_valid_chain(sections, busy, plan.stages, enables.clock_enable),
+        valid=add_valid_chain(sections, starts | ~free, plan.stages, enables.clock_enable),
     )

@@ -52,6 +52,9 @@ static void filter_end({{ name }}_burst *burst)
         filter_slot(burst, silence, slot == {{ name }}_span - 1);
 }
 
+{% if design.lookahead %}
+{% include "modulator_lookahead.c" %}
+{% else %}
 /* The encoder. The framer calls only these three, and only these call the filter. */
 static void encoder_begin({{ name }}_burst *burst)
 {
@@ -70,6 +73,7 @@ static void encoder_end({{ name }}_burst *burst)
 {
     filter_end(burst);
 }
+{% endif %}
 
 /* The framer. A frame is
  *     packet | {{ "0x%02x" % framing.END_MARK }} | zeros to a 32-bit word | CRC-32 of all before | zeros to a whole codeword

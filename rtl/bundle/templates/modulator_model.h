@@ -28,6 +28,13 @@ typedef struct {
         int bits; /* in symbols[] so far */
         uint16_t symbols[{{ name }}_layers * {{ name }}_size];
     } framer;
+{% if design.lookahead %}
+    struct {
+        uint64_t slots; /* that have entered the stages */
+        int16_t lines[{{ name }}_antennas][{{ line_words }}]; /* the stages' delay lines */
+        int32_t waiting[{{ ring }}][{{ name }}_layers][4 * {{ name }}_size]; /* members, choices and verdicts */
+    } lookahead;
+{% endif %}
     struct {
         int16_t history[2 * {{ name }}_antennas][{{ name }}_span]; /* by rail, the newest word first */
         {{ name }}_sink *sink;

@@ -73,6 +73,9 @@ DESIGNS = {
     "golden": lambda golden, designs: golden,
     "clipping": lambda golden, designs: too_loud(golden),
     "ofdm": lambda golden, designs: designs("dft4", 4, "none").with_modulator(0.5, 2),
+    "lookahead": lambda golden, designs: Design.load(STORED / "golden-64-hnf-round-lookahead.json"),
+    "ofdm-lookahead": lambda golden, designs: designs("dft4", 16, region="round", rolloff=1, lookahead=1),
+    "perfect4-lookahead": lambda golden, designs: designs(region="round", rolloff=0.1, lookahead=4),
     "perfect4": lambda golden, designs: Design.load(STORED / "perfect4-64-plus-round.json"),
     "perfect3": lambda golden, designs: designs("perfect3", 64, "hnf").with_modulator(1, 8),
 }

@@ -9,7 +9,12 @@ from cubeshape.rtl import Options, build
 
 SLOW = pytest.mark.full
 # Layers of 12, 24, 32, 40, 4, 30, 18 and 64 bits: below, at and above the input's word.
+AHEAD = {"region": "round", "rolloff": 1, "oversampling": 2}
 CASES = [
+    ({"code": "golden", "qam": 16, "method": "hnf", "lookahead": 2, **AHEAD}, 1, 4, Options()),
+    ({"code": "dft4", "qam": 16, "lookahead": 1, **AHEAD}, 1, 2, Options(samples_per_clock=2)),
+    pytest.param({"code": "perfect3", "qam": 16, "lookahead": 1, **AHEAD}, 1, 2, Options(), marks=SLOW),
+    pytest.param({"code": "perfect5", "method": "snf", "lookahead": 1, **AHEAD}, 1, 4, Options(), marks=SLOW),
     ({"code": "golden"}, 0.35, 4, Options()),
     ({"code": "golden", "method": "hnf"}, 1, 8, Options(msb_align=True, reset_active_low=True)),
     ({"code": "golden", "qam": 4, "method": "none", "dac_bits": 8}, 1, 2, Options(dsp=True)),
