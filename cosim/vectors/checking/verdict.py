@@ -120,7 +120,7 @@ def _columns(end: End, whose: str = "") -> Iterator[tuple[str, str]]:
         if not whose or port not in ("clk", "rst", "rst_n"):
             name = signal.name if file.sheet.names and signal.name else f"column {signal.columns[0] + 1}"
             parts = f" in {len(signal.parts)} columns" if len(signal.parts) > 1 else ""
-            yield port, f"{name}{parts}{whose}"
+            yield port, f"{name.removesuffix('[0:0]')}{parts}{whose}"
     if tap:
         for port in tap.stream.ports:
             if port in tap.decoder.present and port not in tap.columns.beside:
