@@ -88,7 +88,8 @@ def _beside_a_stalled_sink(netlist: FlatModule) -> tuple[FlatModule, dict[str, l
             readers[bit].append(name)
     new_bits = itertools.count(netlist.unused_bit())
     twins: dict[Bit, Bit] = {netlist.signals["m_axis_tready"][0]: "0"}
-    pending, copied = list(twins), set()
+    pending = list(twins)
+    copied: set[str] = set()
     while pending:
         for name in set(readers[pending.pop()]) - copied:
             copied.add(name)
