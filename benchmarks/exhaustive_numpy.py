@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from cubeshape.golden import Design
+from cubeshape.golden.format_constants import CENTRE_FRAC
 from cubeshape.golden.shapers.cosets import Cosets
 from cubeshape.golden.shapers.lifting import Lifting
-from cubeshape.golden.shapers.modulus import CENTRE_FRAC
 from cubeshape.support.arrays import Array
 
 
@@ -34,6 +34,7 @@ def hnf(cosets: Cosets, bits: Array, side: int) -> Array:
         if radix > 1:
             index, s[:, k] = np.divmod(index, radix)
     # gamma = floor(U Q^-1 (s - centre) + 1/2), from the last row up
+    assert cosets.box is not None
     skew = np.array(cosets.box.skew or np.eye(n, dtype=int))
     one = modulus.volume << CENTRE_FRAC
     t = ((s << CENTRE_FRAC) - modulus.centre) @ (skew @ modulus.adjugate).T

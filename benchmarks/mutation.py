@@ -73,7 +73,7 @@ class Bench:
 
 
 def core_faults(name: str, args: argparse.Namespace) -> Iterator[tuple[str, str]]:
-    """The kind and the outcome of each fault in the stored design `name`: in its modulator, or its three cores."""
+    """Each fault's kind and outcome, in the modulator of the stored design `name`, or in its three cores."""
     design, options = Design.load(STORED / f"{name}.json"), BUNDLES[name]
     cross_checked = set()
     for role in roles_of(design)[-1:] if design.modulator else roles_of(design):

@@ -22,7 +22,7 @@ CPU_SECONDS = 120  # for one run of ABC
 
 
 class Prover:
-    """Compares faulty copies of one `core` of `design` with the original, whose statements are in `module`."""
+    """Compares faulty copies of one `core` of `design` with the original, which `module` has parsed."""
 
     def __init__(self, design: Design, core: Core, module: Module, folder: Path) -> None:
         self._design, self._core, self._module, self._folder = design, core, module, folder

@@ -7,10 +7,13 @@ import pytest
 
 from cubeshape import rtl
 from cubeshape.cosim import Ports, Settings, Sources, verify_bundle, verify_module
+from cubeshape.cosim.bench.runner import simulate
 from cubeshape.cosim.exhaustive import plan, sweep
 from cubeshape.cosim.modulator.closed_loop import judge
 from cubeshape.cosim.modulator.packets import lengths, packet_with, scenario_packets
+from cubeshape.cosim.modulator.stimulus import PacketStimulus
 from cubeshape.cosim.simulators.ports import connect
+from cubeshape.cosim.target import Target, make_plan
 from cubeshape.golden import Design
 from cubeshape.rtl.bundle import write_bundle
 
@@ -25,7 +28,8 @@ module top (input clk, rst, input [31:0] s_axis_tdata, input [3:0] s_axis_tkeep,
   initial $readmemh("fault.hex", fault);
   wire gap, saturated;
   cubeshape_modulator core (.clk(clk), .rst(rst), .s_axis_tdata(s_axis_tdata), .s_axis_tlast(s_axis_tlast),
-    .s_axis_tkeep(s_axis_tkeep | (fault[0] == 1)), .s_axis_tvalid(s_axis_tvalid), .s_axis_tready(s_axis_tready),
+    .s_axis_tkeep(s_axis_tkeep | (fault[0] == 1)), .s_axis_tvalid(s_axis_tvalid),
+    .s_axis_tready(s_axis_tready),
     .m_axis_tdata(m_axis_tdata), .m_axis_tvalid(m_axis_tvalid), .m_axis_tready(m_axis_tready),
     .m_axis_tlast(m_axis_tlast), .underflow(gap), .clipped(saturated));
   assign underflow = fault[0] == 2 ? !m_axis_tvalid && !rst : gap && fault[0] != 3;
@@ -38,6 +42,34 @@ module top (input clk, input [31:0] s_axis_tdata, input s_axis_tlast, s_axis_tva
   cubeshape_modulator core (.clk(clk), .rst(1'b0), .s_axis_tdata(s_axis_tdata), .s_axis_tlast(s_axis_tlast),
     .s_axis_tkeep(4'hf), .s_axis_tvalid(s_axis_tvalid), .s_axis_tready(s_axis_tready),
     .m_axis_tdata(m_axis_tdata), .m_axis_tvalid(m_axis_tvalid), .m_axis_tready(1'b1));
+endmodule
+"""
+# It keeps a packet until it is whole if bit 0 of the fault is set, and leaves gaps if bit 1 is.
+SLOW = """
+module top (input clk, rst, input [31:0] s_axis_tdata, input [3:0] s_axis_tkeep, input s_axis_tlast,
+    input s_axis_tvalid, output s_axis_tready, output [63:0] m_axis_tdata, output m_axis_tvalid,
+    output m_axis_tlast);
+  reg [7:0] fault [0:0];
+  initial $readmemh("fault.hex", fault);
+  reg [36:0] memory [0:1023];
+  reg [9:0] head, tail, whole, clocks;
+  wire [63:0] data;
+  wire offer = head != (fault[0][0] ? whole : tail);
+  wire pause = fault[0][1] && clocks % 64 == 0;
+  wire ready, valid, last;
+  assign s_axis_tready = !rst, m_axis_tvalid = valid && !pause;
+  assign {m_axis_tlast, m_axis_tdata} = pause ? 0 : {last, data};
+  always @(posedge clk) begin
+    clocks <= clocks + 1;
+    if (s_axis_tvalid) {memory[tail], tail} <= {s_axis_tlast, s_axis_tkeep, s_axis_tdata, tail + 10'd1};
+    if (s_axis_tvalid && s_axis_tlast) whole <= tail + 1;
+    if (offer && ready) head <= head + 1;
+    if (rst) {head, tail, whole, clocks} <= 0;
+  end
+  cubeshape_modulator core (.clk(clk), .rst(rst), .s_axis_tdata(memory[head][31:0]),
+    .s_axis_tkeep(memory[head][35:32]), .s_axis_tlast(memory[head][36]), .s_axis_tvalid(offer),
+    .s_axis_tready(ready), .m_axis_tdata(data), .m_axis_tvalid(valid), .m_axis_tready(!pause),
+    .m_axis_tlast(last));
 endmodule
 """
 
@@ -116,6 +148,32 @@ def test_a_modulator_with_the_fewest_ports(design, wrapped):
     )
     report = verify_module(design, "modulator", wrapped(0, BARE), Settings(beats=100), ports=ports)
     assert report and set(report.modules[0].scenarios) == SCENARIOS, str(report)
+
+
+@pytest.mark.parametrize(
+    ("fault", "scenario", "failure", "warning"),
+    [
+        (1, "late_source", "waits for the end of the packet", "before that packet has ended"),
+        (2, "zeros", "falls although the source is not late", "leaves a gap in a burst"),
+    ],
+)
+def test_waiting_and_gaps_fail_our_own_core_and_warn_a_user(
+    design, wrapped, tmp_path, fault, scenario, failure, warning
+):
+    ports = Ports(names=dict.fromkeys(("m_axis_tready", "underflow", "clipped"), ""))
+    connection, settings = connect(design, "modulator", wrapped(fault, SLOW), ports, "icarus"), Settings()
+    stimulus = PacketStimulus(design, connection, settings, latency=40)
+    stimulus.packets = {scenario: stimulus.packets[scenario]}
+    ours, users = (
+        simulate(
+            connection,
+            make_plan(Target("modulator", connection, None, strict), settings, stimulus, tmp_path),
+            "icarus",
+        )
+        for strict in (True, False)
+    )
+    assert failure in ours.mismatch.problem and users.mismatch is None
+    assert [warning in text for text in users.warnings] == [True]
 
 
 def test_the_closed_loop_fails_if_a_packet_does_not_come_back(design, wrapped):
