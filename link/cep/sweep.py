@@ -79,7 +79,7 @@ def error_rates(
     require(seed >= 0 and seed == int(seed), f"the seed is {seed}; give a whole number, 0 or more")
     for snr in snrs:
         check_snr(snr)
-    links = [_link(design, decoder, channel, receivers, max_nodes, int(seed)) for design in designs]
+    links = [make_link(design, decoder, channel, receivers, max_nodes, int(seed)) for design in designs]
 
     run = hashlib.sha256(repr(([link.key for link in links], snrs)).encode()).hexdigest()[:16]
     path = cache_dir("cep") / f"{run}.txt" if checkpoint is None else Path(checkpoint)
@@ -97,16 +97,17 @@ def error_rates(
         path.unlink(missing_ok=True)
 
     baselines = tuple(finder.baselines.values())
-    notes = [*_stopped_notes([*curves, *baselines]), *finder.notes]
+    notes = [*stopped_notes([*curves, *baselines]), *finder.notes]
     return ErrorRates(
         *(channel, int(seed), tuple(curves), baselines),
         *(tuple(finder.penalties), tuple(dict.fromkeys(notes)), trial_scheduler.resumed),
     )
 
 
-def _link(
+def make_link(
     design: "Design", decoder: str, channel: str, receivers: int | None, max_nodes: int | None, seed: int
 ) -> Link:
+    """The checked link of one design. The arguments are those of `error_rates`."""
     check_decoder(design, decoder, fading=channel == "rayleigh")
     if channel == "awgn":
         require(
@@ -122,7 +123,8 @@ def _link(
     return Link(design, Receiver(decoder, channel, int(antennas), budget, seed))
 
 
-def _stopped_notes(curves: list[Curve]) -> Iterable[str]:
+def stopped_notes(curves: list[Curve]) -> Iterable[str]:
+    """A note for each of the `curves` to which stopped searches may have added errors."""
     for curve in curves:
         if snrs := [f"{point.snr_db:g}" for point in curve.points if 10 * point.stopped > point.errors]:
             yield (

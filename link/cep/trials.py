@@ -4,9 +4,11 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
+
+from cubeshape.support.arrays import Array
 
 from .. import channel
 from ..decoder import MAX_NODES, decode
@@ -47,17 +49,29 @@ class Receiver:
     seed: int
 
 
+class Distortion(Protocol):
+    """What a transmitter does to its codewords after the encoder, such as peak cancellation.
+
+    It is pickled for the workers. Its `repr` goes into the checkpoint's key, so must give all its settings.
+    """
+
+    def apply(self, design: "Design", sent: Array, drawn: channel.Channel) -> tuple[Array, channel.Channel]:
+        """What takes the place of one burst of complex (N, time, antenna) codewords, and of their channel."""
+
+
 @dataclass(frozen=True)
 class Link:
     """A transmitter and a receiver: one curve."""
 
     design: "Design"
     receiver: Receiver
+    distortion: Distortion | None = None
 
     @cached_property
     def key(self) -> str:
         settings = (_REVISION, np.__version__, self.design.digest, astuple(self.receiver))
-        return hashlib.sha256(repr(settings).encode()).hexdigest()[:16]
+        distortion = "" if self.distortion is None else repr(self.distortion)
+        return hashlib.sha256(f"{settings!r}{distortion}".encode()).hexdigest()[:16]
 
     @property
     def block_size(self) -> int:
@@ -105,6 +119,7 @@ class Block:
 
 
 def simulate(block: Block) -> Counts:
+    """Send the block as one burst, but each of its codewords through a channel of its own."""
     link, receiver = block.link, block.link.receiver
     design = _reuse(link.design)
     seed, size = (receiver.seed, block.index), link.block_size
@@ -113,7 +128,10 @@ def simulate(block: Block) -> Counts:
     else:
         drawn = channel.rayleigh(design, size, block.snr_db, receivers=receiver.antennas, seed=(*seed, 1))
     symbols = np.random.default_rng((*seed, 2)).integers(design.qam, size=(size, design.layers, design.n))
-    received = drawn.receive(channel.from_words(design, design.transmit(symbols)))
+    sent = channel.from_words(design, channel.burst_words(design, symbols))
+    if link.distortion is not None:
+        sent, drawn = link.distortion.apply(design, sent, drawn)
+    received = drawn.receive(sent)
 
     used = slice(block.trials + -block.trials % design.group)
     decisions = decode(
