@@ -4,7 +4,8 @@
 
 The default design is 4x4 64-QAM `plus`, round, at one sample a clock and without DSP blocks. The three builds
 differ only in the pulse filter's arithmetic: they have the same taps, and give the same samples. Each passes
-`verify` first. A figure is the median of three placer seeds, and is cached on the content of its Verilog.
+`verify` first. Ours is the median of three placer seeds, and a baseline is from the first seed. Figures are
+cached on the content of their Verilog.
 
 Needs the extras `synth` and `bench`, and Icarus. Exits 1 if the default design misses a target.
 """
@@ -61,10 +62,12 @@ def main() -> int:
     for name, core in cores.items():
         note(f"verifying the build: {name}")
         require_correct(design, core)
-    seeds = SEEDS[:1] if args.no_route else SEEDS
+    seeds = {name: SEEDS if name == "ours" and not args.no_route else SEEDS[:1] for name in cores}
     with ThreadPoolExecutor(args.workers) as pool:
         jobs = {
-            name: [pool.submit(cached_figures, core, seed=seed, route=not args.no_route) for seed in seeds]
+            name: [
+                pool.submit(cached_figures, core, seed=seed, route=not args.no_route) for seed in seeds[name]
+            ]
             for name, core in cores.items()
         }
     runs = {name: [job.result() for job in own] for name, own in jobs.items()}
