@@ -72,10 +72,9 @@ class Bench:
         return mismatch
 
 
-def core_faults(name: str, args: argparse.Namespace) -> Iterator[tuple[str, str]]:
+def core_faults(name: str, args: argparse.Namespace, cross_checked: set[object]) -> Iterator[tuple[str, str]]:
     """Each fault's kind and outcome, in the modulator of the stored design `name`, or in its three cores."""
     design, options = Design.load(STORED / f"{name}.json"), BUNDLES[name]
-    cross_checked = set()
     for role in roles_of(design)[-1:] if design.modulator else roles_of(design):
         note(f"{name} {role}")
         with tempfile.TemporaryDirectory() as folder:
@@ -96,7 +95,9 @@ def core_faults(name: str, args: argparse.Namespace) -> Iterator[tuple[str, str]
                     yield fault.kind, outcome
                     continue
                 # Each kind of proof is checked in turn: it must not clear a fault that the bench has seen.
-                if (proof := (fault.arithmetic, fault.switched is None)) not in cross_checked:
+                if (
+                    proof := (fault.arithmetic, fault.switched is None, design.modulator is None)
+                ) not in cross_checked:
                     cross_checked.add(proof)
                     # A modulator's counterexamples are too long for ABC, which would only time out.
                     if (
@@ -151,7 +152,8 @@ def main() -> int:
     args = parser.parse_args()
     passed = True
     if args.only != "wrappers":
-        results = [result for name in args.designs for result in core_faults(name, args)]
+        cross_checked: set[object] = set()
+        results = [result for name in args.designs for result in core_faults(name, args, cross_checked)]
         passed &= share_caught("fault in a core", results) >= TARGET
     if args.only != "cores":
         passed &= share_caught("fault in a wrapper", list(wrapper_faults(args.sim))) == 1
