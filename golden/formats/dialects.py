@@ -35,6 +35,7 @@ _REWRITES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"\\\[ImaginaryI\]", "I"),
     (r"\bnp\.int\d+(?=\(-?\d+\))", ""),  # NumPy prints the type of each scalar in a list
     (r"\A(\s*)1; *$", r"\1"),  # marks an Octave file as a script
+    (r"^((?:[\w.]+ *=)? *\d+ ?[x\u00d7] ?\d+[\w {}:,()]*)\.\.\.", r"\1"),  # a size is a title, and ends here
     (r"\.\.\..*\n?", CONTINUED),
     (r"\\\n([^\s,}]*)(?=.*[,}])", rf"\1{CONTINUED}"),  # Mathematica breaks lines even inside a number
     (r"\\\n", CONTINUED),
@@ -63,17 +64,13 @@ def common_notation(text: str) -> str:
         text = _from_latex(text)
     for pattern, replacement in _REWRITES:
         text = re.sub(pattern, replacement, text, flags=re.MULTILINE)
-    return join_pairs(_innermost_first(_CALL, r"\1(\2)", text))
+    for _ in range(MAX_DEPTH):  # Sqrt[2] becomes Sqrt(2), from the inside out
+        text = _CALL.sub(r"\1(\2)", text)
+    return join_pairs(text)
 
 
 def _breaks(text: str) -> str:
     return "\n" * text.count("\n")
-
-
-def _innermost_first(pattern: re.Pattern[str], replacement: str, text: str) -> str:
-    for _ in range(MAX_DEPTH):
-        text = pattern.sub(replacement, text)
-    return text
 
 
 def _from_latex(text: str) -> str:

@@ -1,10 +1,5 @@
 """The one grammar of constants, as MATLAB, Python, Julia, C, Mathematica and people write them.
 
-sum     = product (("+" | "-") product)*
-product = factor (["*" | "/"] factor)*
-factor  = sign* [root sign] atom [("^" | "**") sign* atom]
-atom    = literal | name | "(" sum ")" | function "(" sum ["," sum] ")"
-
 Matrices may be scaled and added, and no more: the languages disagree on the rest.
 """
 
@@ -12,6 +7,7 @@ import cmath
 import math
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import cache
 from typing import Any, TypeAlias
 
@@ -27,18 +23,51 @@ MAX_EXPONENT = 1000
 CONSTANTS = {"i": 1j, "j": 1j, "im": 1j, "pi": math.pi, "\u03c0": math.pi, "m_pi": math.pi}
 CONSTANTS |= {"m_sqrt2": math.sqrt(2), "m_sqrt1_2": math.sqrt(0.5)}
 FUNCTIONS: dict[str, Callable[..., complex]] = {
-    **{name: getattr(cmath, name) for name in ("sqrt", "exp", "cos", "sin", "tan", "atan")},
+    **{name: getattr(cmath, name) for name in ("sqrt", "exp", "cos", "sin", "tan")},
     **dict.fromkeys(("complex", "cmplx", "complex64", "complex128", "float32", "float64"), complex),
+    "atan": lambda z: math.inf if z in (1j, -1j) else cmath.atan(z),
     "conj": complex.conjugate,
     "abs": abs,
 }
-_CONSTRUCTORS = ("array", "asarray", "matrix", "asmatrix", "mat", "tensor", "matrixform")
-
+ROW = r"\[[^][{}]*\]|\{[^][{}]*\}"
+MATRIX = rf"\[(?:[^][{{}}]|{ROW})*\]|\{{(?:[^][{{}}]|{ROW})*\}}"
+_MODULE = r"(?:(?:j?np|numpy|c?math|sp|sympy|torch)\.)"
 # Mathematica marks precision with ` and an exponent with *^. C marks a float with f.
-_LITERAL = r"(\d+\.?\d*|\.\d+)(?:``?[\d.]*)?(?:(?:[edf]|\*\^)([-+]?\d+))?(?:f\b)?((?:im|[ij])(?![a-z]))?"
-_NAME = r"(?:(j?np|numpy|c?math|sp|sympy|torch)\.)?([a-z_]\w*(?:\.[a-z]\w*)*|\u03c0)"
-_POWER = r"\.?\^|\*\*"
-_AMBIGUOUS = "is ambiguous without parentheses"
+_REAL = r"([0-9]+\.?[0-9]*|\.[0-9]+)(?:``?[0-9.]*)?(?:(?:[edf]|\*\^)([-+]?[0-9]+))?(?:f\b)?"
+
+# 1/2pi, 1/3i and 2^3^2 are one thing to a person and another to a program, so no rule yields them.
+_GRAMMAR = rf"""
+?sum:      product | sum term -> plus
+term:      SIGN product -> signed
+?product:  signed | product _TIMES signed -> times | product _OVER divisor -> over
+         | product _SPACE factor -> beside | product matrix -> beside
+?signed:   factor | SIGN factor -> signed
+?divisor:  power | SIGN power -> signed
+?factor:   power | imaginary | (atom | imaginary) suffix -> beside
+?suffix:   symbol | root | symbol suffix -> beside | symbol _POWER exponent -> power
+?power:    atom | root | atom _POWER exponent -> power
+?exponent: atom | SIGN atom -> signed
+?atom:     symbol | matrix | REAL -> real
+?symbol:   NAME -> name | "(" sum ")" -> call | FUNCTION sum ["," sum] (")" | "]") -> call
+         | ARRAY sum [DTYPE] (")" | "]") -> array
+root:      "\u221a" atom
+imaginary: IMAGINARY
+matrix:    MATRIX
+
+REAL:        /{_REAL}/i
+IMAGINARY.2: /(?>{_REAL})(im|[ij])(?![a-z])/i
+NAME:        /[a-z_][a-z_0-9]*(\.[a-z][a-z_0-9]*)*|\u03c0/i
+FUNCTION.2:  /{_MODULE}?({"|".join(FUNCTIONS)})\s*[(\[]/i
+ARRAY.2:     /{_MODULE}?((as)?array|(as)?matrix|mat|tensor|matrixform)\s*[(\[]/i
+DTYPE.2:     /,\s*dtype ?= ?(\w+\.)?['"]?<?[cfdui]\w*['"]?,?/
+MATRIX:      /{MATRIX}/
+SIGN:        /[-+][-+\s]*/
+_POWER.2:    /\.?\^|\*\*/
+_TIMES:      /\.?\*|[\u00d7\u00b7]/
+_OVER:       /\.?\//
+_SPACE.2:    /(?<=[\w.`)\]])\s+(?=[a-z_(\u221a\u03c0])/i
+%ignore      /\s+/
+"""
 
 
 class Fault(ValueError):
@@ -49,133 +78,102 @@ class Fault(ValueError):
         self.position = position
 
 
-class Parser:
-    """Recursive descent in floating point. `value` raises Fault, or ArithmeticError beyond that range."""
+@dataclass
+class Constant:
+    """A text in the grammar, the variables it may use, and a reader for the matrix between two positions."""
 
-    def __init__(self, text: str, names: Names) -> None:
-        self.text, self.names = text, names
-        self.adds_like_terms = False  # as 1-2 does, and 1-2i does not
-        self.uses_a_name = False  # other than the imaginary unit
-        self._at = self._depth = 0
-        self._ends_open = False  # whether the last factor ends in a power or a root
+    text: str
+    names: Names
+    read_matrix: Callable[[int, int], Value] | None = None
+    adds_like_terms: bool = False  # as 1-2 does, and 1-2i does not
 
     def value(self) -> Value:
-        self._require(len(self.text) <= MAX_LENGTH, f"is over {MAX_LENGTH} characters long")
-        value = self._sum()
-        self._require(self._take(r"\Z"))
-        return value
+        """Raises Fault, or ArithmeticError beyond the range of floating point."""
+        from lark import UnexpectedInput
 
-    def _sees(self, pattern: str) -> re.Match[str] | None:
-        return _token(pattern).match(self.text, self._at)
+        if len(re.sub(MATRIX, "[]", self.text)) > MAX_LENGTH:
+            raise Fault(0, f"is over {MAX_LENGTH} characters long")
+        try:
+            tree = _parser().parse(self.text)
+        except UnexpectedInput as error:
+            kind = error.token.type if hasattr(error, "token") else ""
+            position = 0 if kind == "$END" else error.pos_in_stream or 0
+            if kind in ("NAME", "FUNCTION", "IMAGINARY", "LPAR", "_POWER"):
+                raise Fault(position, "is ambiguous without parentheses") from None
+            raise Fault(position) from None
+        return self._value(tree, 0)
 
-    def _take(self, pattern: str) -> re.Match[str] | None:
-        if match := self._sees(pattern):
-            self._at = match.end()
-        return match
+    def _value(self, node: Any, depth: int) -> Value:
+        if isinstance(node, str):
+            return node
+        if (depth := depth + (node.data == "call")) > MAX_DEPTH:
+            raise Fault(node.meta.start_pos, "nests too deep")
+        value = self._apply(node, [self._value(child, depth) for child in node.children if child])
+        if isinstance(value, complex | float) and not cmath.isfinite(value):
+            raise OverflowError
+        return value + 0j  # turns -0 into 0, so that the root of a negative number is always +i
 
-    def _require(self, condition: object, message: str = "is not understood", at: int | None = None) -> None:
-        if not condition:
-            raise Fault(self._at if at is None else at, message)
-
-    def _sum(self) -> Value:
-        value = self._product()
-        while sign := self._sees("[-+]"):
-            term = self._product()
-            if _is_array(value) or _is_array(term):
-                self._require(np.shape(term) == np.shape(value), "is a sum of unlike sizes", sign.start())
-            elif (value.real and term.real) or (value.imag and term.imag):
-                self.adds_like_terms = True
-            value = _finite(value + term)
-        return value
-
-    def _product(self) -> Value:
-        value, divides = self._factor(), False
-        while True:
-            start = self._at
-            operator = self._take(r"\.?([*/])|[\u00d7\u00b7]")
-            if not operator and (_is_array(value) or not self._sees(r"[a-z_(\u221a\u03c0]")):
-                return value
-            # 1/2pi and 1/3i are one thing to a person and another to a program.
-            touches = not operator and not self.text[start].isspace()
-            self._require(not (touches and (divides or self._ends_open)), _AMBIGUOUS)
-            divides = bool(operator and operator[1] == "/")
-            self._require(not (divides and self._sees_imaginary()), _AMBIGUOUS, start)
-            factor = self._factor()
-            self._require(not (_is_array(factor) and (divides or _is_array(value))), at=start)
-            value = _finite(value / factor if divides else value * factor)
-
-    def _factor(self) -> Value:
-        negative, start = self._sign(), self._at
-        root = self._take("\u221a")
-        self._require(not (root and self._sees_imaginary()), _AMBIGUOUS, start)
-        value = self._atom()
-        if power := self._take(_POWER):
-            exponent = -self._atom() if self._sign() else self._atom()
-            self._require(not _is_array(value) and not _is_array(exponent), at=power.start())
-            self._require(abs(exponent) <= MAX_EXPONENT, f"is a power beyond {MAX_EXPONENT}", start)
-            self._require(not self._sees(_POWER), _AMBIGUOUS, start)
-            value = _finite(value**exponent)
-        if root:
-            self._require(not _is_array(value), at=start)
-            value = cmath.sqrt(value)
-        self._ends_open = bool(root or power)
-        return 0 - value if negative else value
-
-    def _sign(self) -> bool:
-        """Whether the signs here make a minus. MATLAB's writers produce a+-bi."""
-        signs = self._take(r"[-+][-+\s]*")
-        return bool(signs and signs[0].count("-") % 2)
-
-    def _sees_imaginary(self) -> bool:
-        literal = self._sees(rf"[-+\s]*{_LITERAL}")
-        return bool(literal and literal[3])
-
-    def _atom(self) -> Value:
-        start = self._at
-        if literal := self._take(_LITERAL):
-            size = float(f"{literal[1]}e{literal[2] or 0}")
-            return _finite(complex(0, size) if literal[3] else complex(size))
-        if self._take(r"\("):
-            return self._arguments(1)[0]
-        if not (name := self._take(_NAME)):
-            raise Fault(start)
-        key, called = name[2].lower(), self.text.startswith("(", self._at)
-        self.uses_a_name |= CONSTANTS.get(key) != 1j
-        if name[2] in self.names and not name[1]:
-            self._require(self.names[name[2]] is not None and not called, at=start)
-            return self.names[name[2]]
-        if key in CONSTANTS:
-            return complex(CONSTANTS[key])
-        if key == "e" and (name[1] or self._sees(_POWER)):  # alone, it is more likely a slip
-            return complex(math.e)
-        self._require((key in FUNCTIONS or key in _CONSTRUCTORS) and self._take(r"[(\[]"), at=start)
-        first, *second = self._arguments(2 if FUNCTIONS.get(key) is complex else 1)
-        self._require(_is_array(first) == (key in _CONSTRUCTORS), at=start)
-        self._require(not any(map(_is_array, second)), at=start)
-        return first if key in _CONSTRUCTORS else _finite(FUNCTIONS[key](first, *second))
-
-    def _arguments(self, most: int) -> list[Value]:
-        """What stands between a bracket that was just taken and its partner."""
-        self._depth += 1
-        self._require(self._depth <= MAX_DEPTH, "nests too deep")
-        values = [self._sum()]
-        while len(values) < most and self._take(","):
-            values.append(self._sum())
-        self._require(self._take(r"[)\]]"))
-        self._depth -= 1
-        return values
+    def _apply(self, node: Any, parts: list[Value]) -> Value:
+        """Each case is a rule, with the operands that it allows; `complex()` matches a number."""
+        start, end = node.meta.start_pos, node.meta.end_pos
+        match node.data, *parts:
+            case "real" | "imaginary" as kind, literal if digits := re.match(_REAL, literal, re.I):
+                return float(f"{digits[1]}e{digits[2] or 0}") * (1 if kind == "real" else 1j)
+            case "matrix", _ if self.read_matrix:
+                return self.read_matrix(start, end)
+            case "name", name if name in self.names:
+                if self.names[name] is not None and not self.text.startswith(("(", "["), end):
+                    return self.names[name]
+            case "name", name if _key(name) in CONSTANTS:
+                return CONSTANTS[_key(name)]
+            case "name", name if _key(name) == "e":  # alone, it is more likely a slip
+                if len(name) > 1 or re.match(r" *(\.?\^|\*\*)", self.text[end:]):
+                    return math.e
+            case "call", inside:
+                return inside
+            case "call", name, complex() as a if name[:-1] not in self.names:
+                return FUNCTIONS[_key(name)](a)
+            case "call", name, complex() as a, complex() as b if FUNCTIONS[_key(name)] is complex:
+                return complex(a, b)
+            case "array", _, np.ndarray() as a, *dtype:
+                if dtype and not np.array_equal(a, _cast(a, dtype[0])):
+                    raise Fault(start, "has entries that its dtype would change")
+                return a
+            case "signed", signs, a:  # MATLAB's writers produce a+-bi
+                return -a if signs.count("-") % 2 else a
+            case "plus", complex() as a, complex() as b:
+                self.adds_like_terms |= bool((a.real and b.real) or (a.imag and b.imag))
+                return a + b
+            case "plus", a, b:
+                if np.shape(a) != np.shape(b):
+                    raise Fault(start, "is a sum of unlike sizes")
+                return a + b
+            case ("times" | "beside", complex() as a, b) | ("times", a, complex() as b):
+                return a * b
+            case "over", a, complex() as b:
+                return a / b
+            case "root", complex() as a:
+                return cmath.sqrt(a)
+            case "power", complex() as a, complex() as b:
+                if abs(b) > MAX_EXPONENT:
+                    raise Fault(start, f"is a power beyond {MAX_EXPONENT}")
+                return a**b
+        raise Fault(start)
 
 
 @cache
-def _token(pattern: str) -> re.Pattern[str]:
-    return re.compile(rf"\s*(?:{pattern})", re.IGNORECASE | re.ASCII)
+def _parser() -> Any:
+    from lark import Lark
+
+    return Lark(_GRAMMAR, start="sum", parser="lalr", propagate_positions=True)
 
 
-def _is_array(value: Value) -> bool:
-    return isinstance(value, np.ndarray)
+def _key(name: str) -> str:
+    """`sqrt` for `np.sqrt(` or `Sqrt[`."""
+    return re.sub(rf"^{_MODULE}|[\s(\[]", "", name.lower())
 
 
-def _finite(value: Value) -> Value:
-    if not (np.isfinite(value).all() if _is_array(value) else cmath.isfinite(value)):
-        raise OverflowError
-    return value + 0j  # turns -0 into 0, so that the root of a negative number is always +i
+def _cast(array: Value, dtype: str) -> Value:
+    if re.search(r"\bc", dtype):
+        return array
+    return array.real if re.search(r"\b(f|d(?!type))", dtype) else array.real.round()

@@ -1,14 +1,16 @@
 """One number, in an option or in an entry of a matrix."""
 
 import re
+from functools import lru_cache
 
 from cubeshape.support.errors import InputError
 
-from .grammar import Fault, Names, Parser
+from .grammar import Constant, Fault, Names
 
 NON_FINITE = r"inf(?:inity)?|nan|na|complexinfinity|indeterminate|\u221e"
 _NON_FINITE = re.compile(rf"(?<![a-z])(?:{NON_FINITE})(?:im|[ij])?(?![a-z])", re.IGNORECASE)
-_DATE_OR_CODE = re.compile(r"\d+(?:/\d+/|\*\*)\d+")
+_NAMED = re.compile(r"(?!im)[a-z]{2}|e *[*^]|[\u03c0\u221a]", re.IGNORECASE)
+_DATE_OR_CODE = re.compile(r"\s*\d+(?:/\d+/|\*\*)\d+\s*$")
 # Minus signs, spaces and imaginary units that come with pasted text.
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("\u2010\u2011\u2012\u2013\u2212", "-")
@@ -36,13 +38,13 @@ def parse_number(text: str, names: Names | None = None) -> complex:
         names: The variables of the script that it stands in. Outside a script, `1-2` and `1/2/24`
             are refused, since they are more likely a range or a date than arithmetic.
     """
-    parser, shown = Parser(plain(text).strip(), names or {}), quoted(text.strip())
+    constant, shown = Constant(plain(text).strip(), names or {}), quoted(text.strip())
     try:
-        value = parser.value()
-        doubtful = (parser.adds_like_terms and not parser.uses_a_name) or _DATE_OR_CODE.fullmatch(parser.text)
-        if not isinstance(value, complex) or (doubtful and names is None):
+        value = constant.value()
+        is_range = constant.adds_like_terms and not _NAMED.search(text)
+        if not isinstance(value, complex) or (names is None and (is_range or _DATE_OR_CODE.match(text))):
             raise Fault(0)
-    except (ValueError, ArithmeticError) as error:
+    except (Fault, ArithmeticError) as error:
         if not isinstance(error, Fault) or _NON_FINITE.search(text):
             raise InputError(f"{shown} is not finite; replace it with a finite number") from None
         raise InputError(
@@ -51,6 +53,7 @@ def parse_number(text: str, names: Names | None = None) -> complex:
     return value
 
 
+@lru_cache(maxsize=1024)  # telling rows from titles asks about the same words again and again
 def is_number(text: str) -> bool:
     try:
         parse_number(text)

@@ -18,6 +18,8 @@ STRING = r""""[^"\n]*"|(?<![\w)\]}.'])'[^'\n]*'"""  # after a value, ' transpose
 _MAX_ENTRIES = 4096
 # As in MATLAB, `1 - 2i` is one entry and `1 -2i` is two.
 _SPACES = r"(?<![-+*/^\s])\s+(?![\s*/^]|[-+]\s|\.[*/^])"
+_PART = r"(?:[\d.]++(?:[eE][-+]?\d+)?|nan|inf)"
+_PADDED = re.compile(rf"(?<!\S)[-+]?{_PART} ?[-+]{_PART}[ij](?!\S)")
 
 
 class LineError(InputError):
@@ -147,14 +149,9 @@ def check_array(array: Array, what: str = "the matrix") -> Array:
 
 def _join_padded(rows: list[Row]) -> list[Row]:
     """NumPy pads real parts, as in `1.  +0.5j`: join the halves if every entry is cut that way, or whole."""
-    joined: list[Row] = []
-    for row in rows:
-        whole: Row = []
-        for entry in row:
-            if whole and whole[-1].text[-1:] not in "ij" and re.fullmatch(r"[-+].*[ij]", entry.text):
-                entry = Piece(whole[-1].line, whole.pop().text + entry.text)
-            whole.append(entry)
-        if not all(re.search(r"[\d.nf][-+]", text) and text[-1] in "ij" for _, text in whole):
-            return rows
-        joined.append(whole)
-    return joined
+    texts = [" ".join(entry.text for entry in row) for row in rows]
+    if any(_PADDED.sub("", text).strip() for text in texts):
+        return rows
+    return [
+        [Piece(row[0].line, z) for z in _PADDED.findall(text)] for row, text in zip(rows, texts, strict=True)
+    ]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from .grammar import Names, Value
 from .literal import evaluate, has_brackets
 from .number import is_number, quoted
-from .rows import STRING, LineError, Piece, split_entries
+from .rows import CONTINUED, STRING, LineError, Piece, split_entries
 from .table import COLUMNS, SCALE, count_numbers, is_labelled_row, read_table
 
 _MAX_STATEMENTS = 500
@@ -100,6 +100,8 @@ class Statement:
 
 def skip_titles(titles: list[Piece], notes: list[str]) -> None:
     for line, text in (title.part(0) for title in titles):
+        if CONTINUED in text:
+            raise LineError(line, "the dots or backslash join this title to the next line; remove them")
         if _NO_TITLE.search(text.rstrip(',; \t"')):
             raise LineError(
                 line, f"{quoted(text)} may change the matrix, and text is never run; apply it, or remove it"

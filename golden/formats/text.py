@@ -17,6 +17,7 @@ from .statements import Statement, skip_titles, statements
 # Far beyond 16x16 entries of any precision; they bound the work of every pattern that follows.
 _MAX_LINE = 1 << 15
 _MAX_LINES = 10_000
+_UNKNOWN = "not understood"
 
 
 def text_variables(text: str, chosen: str | None, notes: list[str]) -> dict[str, Variable]:
@@ -39,10 +40,11 @@ def text_variables(text: str, chosen: str | None, notes: list[str]) -> dict[str,
         script.take(statement, before_an_answer=statement.line < last_answer)
     if "" in script.variables:  # a number beside a matrix without a name may be its factor
         skip_titles([Piece(s.line, f"{s.name} = {s.lines[0].text}") for s in found if s.name and s.lines], [])
-    if chosen is None and script.faults:
+    faults = [each.matrix for each in script.variables.values() if each.kind == _UNKNOWN]
+    if chosen is None and faults:
         usable = [name for name, each in script.variables.items() if isinstance(each.matrix, np.ndarray)]
         cure = f", or pass --variable {usable[0]} for that matrix as it stands" if any(usable[:1]) else ""
-        raise InputError(f"{next(iter(script.faults.values()))}{cure}")
+        raise InputError(f"{faults[0]}{cure}")
     return script.variables
 
 
@@ -51,7 +53,6 @@ class _Script:
 
     def __init__(self, notes: list[str]) -> None:
         self.variables: dict[str, Variable] = {}
-        self.faults: dict[str, InputError] = {}  # why a variable's value is unknown
         self._values: dict[str, Value | None] = {}
         self._notes = notes
 
@@ -96,7 +97,6 @@ class _Script:
             return
         if any(size.isdecimal() and size != str(n) for size, n in zip(statement.size, shape, strict=False)):
             raise LineError(line, "the entries do not fill the declared size; write them all")
-        self.faults.pop(name, None)
         self._values[name] = value.item() if np.size(value) == 1 and shape else value
         kind = f"{'x'.join(map(str, shape))} on line {line}" if shape else f"line {line}"
         if is_matrix(shape) or not name:
@@ -107,8 +107,7 @@ class _Script:
 
     def _fail(self, name: str, error: InputError) -> None:
         for each in {name, *(each for each in self.variables if _overlap(each, name))}:
-            self.variables[each], self._values[each] = Variable("not understood", error), None
-            self.faults[each] = error
+            self.variables[each], self._values[each] = Variable(_UNKNOWN, error), None
 
 
 def _overlap(a: str, b: str) -> bool:
