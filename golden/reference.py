@@ -91,7 +91,7 @@ def shape_burst(design: Design, codewords: Sequence[Sequence[Sequence[int]]]) ->
         for c, slot in itertools.product(range(len(codewords)), range(design.slots)):
             layer, r = (0, slot) if design.lattice.is_ofdm else ((slot - antenna) % layers, antenna)
             gamma, position = layers > 1 and r + layer >= n, moves.positions[r]
-            i, q = _word(moves.rough, shape(design, codewords[c][layer]), r, gamma)
+            i, q = _word(moves.rough, _member(design, codewords[c][layer]), r, gamma)
             choice, pair = choices[c][layer][position], 2 * (r + (n - 1) * gamma)
             sent.append((c, layer, position))
             words.append((i, q))
@@ -103,6 +103,14 @@ def shape_burst(design: Design, codewords: Sequence[Sequence[Sequence[int]]]) ->
         [_moved(design, moves, symbols, steps) for symbols, steps in zip(each, chosen, strict=True)]
         for each, chosen in zip(codewords, taken, strict=True)
     ]
+
+
+def _member(design: Design, symbols: Sequence[int]) -> list[Point]:
+    """What look-ahead moves: the labels of `plus`, or the point of a coset method."""
+    shaper = _shaper(design)
+    return (
+        [_label(shaper, int(s)) for s in symbols] if isinstance(shaper, Lifting) else shape(design, symbols)
+    )
 
 
 def _choices(design: Design, moves: Moves, symbols: Sequence[int]) -> Vector:
@@ -122,7 +130,7 @@ def _moved(design: Design, moves: Moves, symbols: Sequence[int], taken: Vector) 
     steps = [((0, 0), *moves.steps)[number] for number in taken]
     if isinstance(shaper, Lifting):
         (p, _), (s, q) = shaper.labels.period or ()
-        labels = (_label(shaper, int(symbol)) for symbol in symbols)
+        labels = _member(design, symbols)
         labels_moved = [(a + j * p + k * s, b + k * q) for (a, b), (j, k) in zip(labels, steps, strict=True)]
         x = [v for lane in _lanes(labels_moved, shaper.rails) for v in _lift(shaper, lane)]
     else:

@@ -19,7 +19,7 @@ def members_path(shaper: Movable, moves: Moves, n: int, layers: int, qam: int) -
     choices = [g.table(place, 0, moves.choices, f"choice{k}") for k, place in enumerate(places)]
     outputs = {f"member{k}": value for k, value in enumerate(member)}
     outputs |= {f"choice{k}": value for k, value in enumerate(choices)}
-    rough = moves.rough.encode(g, shaper.point_of(g, member), moves.word_bits)
+    rough = moves.rough.encode(g, member, moves.word_bits)
     for word, steps in zip(dac_words(n, layers), moves.step_words, strict=True):
         choice = choices[moves.positions[word.antenna]]
         outputs[f"word_{word.name}"] = rough[word.name]

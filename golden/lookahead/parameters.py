@@ -25,7 +25,8 @@ class Moves:
         choices: For each place in the cell, 0 to stay or else the number of its step, from 1.
         positions: For each antenna, the position of the layer that it mostly sees.
         word_bits: The width of a rough word.
-        rough: The encoder from a point to rough words.
+        rough: The encoder from a member to rough words. It leaves out the rounding of `plus`, which any
+            move in the layer changes.
         step_words: For each of the encoder's words, what each step of its antenna's position adds to it.
     """
 

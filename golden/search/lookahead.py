@@ -1,8 +1,9 @@
 """The search for look-ahead: where each point may move, and the stages that suit the design's own pulse."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -29,6 +30,14 @@ _WORD_BITS = 7
 _MOST_POWER = 3.4  # of a moved point, over the mean. A higher one would never lower a peak.
 _SAMPLE_RANGE = 2.7  # the root mean squares that an estimate's bits hold
 _SYMBOLS = 1 << 19  # in the burst on which candidates are scored
+_THRESHOLD = 2.6  # the energy, over the mean, from which tuning starts
+_SETTINGS: dict[str, tuple[Any, ...]] = {
+    "sample_bits": (6, 7),
+    "reach": (2, 3, 4),
+    "least": (0.04, 0.075, 0.11),
+    "window": (2, 3),
+    "frac": (5, 6),
+}
 _POWER_WEIGHT = 0.5
 _COST_WEIGHT = 0.1  # dB for each doubling of the stages' hardware
 
@@ -68,36 +77,30 @@ def search(code: Code, shaper: Movable, plain: PeakStatistics, options: Options,
     def stages(recipe: _Recipe) -> Stages:
         return _quantised(recipe, rolloff, rough_rms)
 
-    best = _Recipe((2.6,) * (options.lookahead or 0))
-    rounds = min(options.effort, 2) * 2
-    for turn in range(rounds):
-        progress("tuning look-ahead", turn, rounds)
-        for kind in range(_KINDS + len(best.thresholds) * (turn % 2)):
-            best = min([best, *_varied(best, kind, turn)], key=lambda recipe: trial.score(stages(recipe)))
+    start = _Recipe((_THRESHOLD,) * (options.lookahead or 0))
+    best = _tuned(start, lambda recipe: trial.score(stages(recipe)), min(options.effort, 3), progress)
     points = trial.points(stages(best))
     power = np.mean(np.abs(trial.signal(points)) ** 2, axis=0)
     statistics = PeakStatistics(plain.centre, power, amplitudes, None)
     return Found(Lookahead(moves, stages(best)), statistics, trial.point_bits, points)
 
 
-_KINDS = 6
+def _tuned(recipe: _Recipe, score: Callable[[_Recipe], float], rounds: int, progress: Progress) -> _Recipe:
+    """Change one thing at a time, and keep the change if the `score` falls."""
+    count = len(recipe.thresholds)
 
+    def shifted(stages: Sequence[int], changes: Sequence[float]) -> list[_Recipe]:
+        levels = [np.add(recipe.thresholds, change * np.isin(range(count), stages)) for change in changes]
+        return [replace(recipe, thresholds=tuple(each.round(2).tolist())) for each in levels]
 
-def _varied(recipe: _Recipe, kind: int, turn: int) -> Iterator[_Recipe]:
-    """Recipes that differ in one thing: a setting, or from `_KINDS` on, one stage's threshold."""
-    levels, step = np.array(recipe.thresholds), 0.15 if turn == 0 else 0.08
-    if kind == 0 or kind >= _KINDS:
-        which = 1 if kind == 0 else np.arange(len(levels)) == kind - _KINDS
-        for change in (-2, -1, 1, 2) if kind == turn == 0 else (-1, 1):
-            yield replace(recipe, thresholds=tuple((levels + change * step * which).round(2).tolist()))
-    elif turn % 2 == 0:
-        yield from [
-            [replace(recipe, sample_bits=bits) for bits in (6, 7)],
-            [replace(recipe, reach=reach) for reach in (2, 3, 4)],
-            [replace(recipe, least=least) for least in (0.04, 0.075, 0.11)],
-            [replace(recipe, window=window) for window in (2, 3)],
-            [replace(recipe, frac=frac) for frac in (5, 6)],
-        ][kind - 1]
+    for turn in range(rounds):
+        progress("tuning look-ahead", turn, rounds)
+        recipe = min([recipe, *shifted(range(count), (-0.3, -0.15, 0.15, 0.3))], key=score)
+        for name, values in _SETTINGS.items():
+            recipe = min([recipe, *(replace(recipe, **{name: value}) for value in values)], key=score)
+        for stages in (range(count), *([stage] for stage in range(count))):
+            recipe = min([recipe, *shifted(stages, (-0.08, 0.08))], key=score)
+    return recipe
 
 
 def _quantised(recipe: _Recipe, rolloff: float, rough_rms: float) -> Stages:
@@ -129,7 +132,7 @@ def _moves(code: Code, cell: Cell, plain: PeakStatistics) -> tuple[Moves, Array,
     choices[~cell.used] = 0
 
     amplitudes = moved_amplitudes(cell, cell.steps, choices.tolist()) * (1 + 1e-9)
-    rough, scale = encoding.fit(code, plain.centre, amplitudes, _WORD_BITS)
+    rough, scale = encoding.fit(replace(code, matrix=cell.generator), cell.centre, amplitudes, _WORD_BITS)
     step_words = []
     for word in dac_words(n, 1 if code.gamma is None else n):
         change = scale * (steps @ own[:, word.antenna]) * (code.gamma if word.gamma else 1)

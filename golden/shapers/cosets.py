@@ -175,7 +175,18 @@ class Cosets:
         slack = response * np.array(self.hexagon.errors(self.modulus, self.chunk_leaders), float)
         offset = code.basis @ (np.array(self.modulus.centre) / 2**CENTRE_FRAC - centre)
         outline = np.array(CORNERS, float)
-        return Cell(response, slack, offset, outline, np.zeros(2), *place_corners(), np.eye(2), NEIGHBOURS)
+        return Cell(
+            response,
+            slack,
+            offset,
+            outline,
+            np.zeros(2),
+            *place_corners(),
+            np.eye(2),
+            NEIGHBOURS,
+            code.generator,
+            centre,
+        )
 
     @property
     def _lanes(self) -> tuple[str, ...]:

@@ -138,6 +138,8 @@ class Lifting:
             np.ones(len(points), bool),
             vectors,
             shortest_steps(vectors @ [1, code.tau]),
+            (code.basis @ linear)[:, : code.n],
+            np.repeat(points.mean(axis=0), code.n),
         )
 
     def linear_model(self) -> tuple[Array, Array]:

@@ -60,6 +60,8 @@ class Cell:
         used: (places,): False for a place that no pair lies in.
         vectors: (2, 2): the two vectors that span the cell, as rows.
         steps: The steps to the six cells around it, in multiples of those vectors.
+        generator: Complex (n, n): the antennas send about this times a member, less `centre`.
+        centre: (2n,): the mean member.
     """
 
     response: Array
@@ -71,6 +73,8 @@ class Cell:
     used: Array
     vectors: Array
     steps: Matrix
+    generator: Array
+    centre: Array
 
 
 @runtime_checkable
