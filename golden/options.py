@@ -71,7 +71,7 @@ class Options:
         if self.rolloff is None:
             require(
                 self.oversampling is None and self.backoff is None and self.lookahead is None,
-                "oversampling, backoff and lookahead need a modulator; ask for one with rolloff, such as 0.25",
+                "oversampling, backoff and lookahead need a modulator; ask for one with rolloff, as in 0.25",
             )
             return
         require(

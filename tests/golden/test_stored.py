@@ -51,3 +51,19 @@ def test_a_stored_design(name):
         np.testing.assert_array_equal(words, reference.transmit(design, layers))
     point = design.shape(symbols[1, :1])[0]
     assert reference.unshape(design, point) == symbols[1, 0].tolist()
+
+
+def burst_digests(design):
+    packets = (b"", bytes(41), noise("packet", (3000,), 256).astype(np.uint8).tobytes())
+    samples = np.concatenate([design.modulate(packet) for packet in packets])
+    return {
+        "file": design.digest[:16],
+        "modulate": hashlib.sha256(samples.astype("<i2").tobytes()).hexdigest()[:16],
+    }
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("modulators/*.json")), ids=lambda path: path.stem)
+def test_a_stored_modulator(path):
+    design = Design.load(path)
+    assert burst_digests(design) == json.loads(DIGESTS.with_name("stored_bursts.json").read_text())[path.stem]
+    assert design.to_json() == path.read_text()

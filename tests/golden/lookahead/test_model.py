@@ -33,7 +33,7 @@ def burst_of(design, codewords):
 
 
 def test_the_model_is_the_reference(design):
-    symbols = burst_of(design, 160 // (design.layers * design.n))
+    symbols = burst_of(design, 600 // (design.layers * design.n))
     points = design.shape_burst(symbols)
     np.testing.assert_array_equal(points, reference.shape_burst(design, symbols.tolist()))
     moved = np.any(
