@@ -35,7 +35,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, count = parser.add_argument, whole_number(1, MAX_TRIALS)
     add("designs", nargs="+", metavar="DESIGN", help=f"{DESIGN_HELP}; all see the same channels and noise")
     add("--snr", type=_snr_text, required=True, metavar="DB", help="10, or 24,26,29, or START:STOP:STEP")
-    add("--decoder", type=str.lower, choices=DECODERS, default="lattice", help="default lattice")
+    add(
+        "--decoder",
+        type=str.lower,
+        choices=DECODERS,
+        default="lattice",
+        help="default lattice; with look-ahead, ml is a list decoder and not exact",
+    )
     add("--channel", type=str.lower, choices=CHANNELS, help="default awgn for OFDM, else rayleigh")
     add(
         "--receivers",

@@ -12,6 +12,7 @@ from cubeshape.support.arrays import Array
 
 from .. import channel
 from ..decoder import MAX_NODES, decode
+from ..decoder.api import context_words
 
 if TYPE_CHECKING:
     from cubeshape.golden import Design
@@ -133,7 +134,7 @@ def simulate(block: Block) -> Counts:
         sent, drawn = link.distortion.apply(design, sent, drawn)
     received = drawn.receive(sent)
 
-    used = slice(block.trials + -block.trials % design.group)
+    used = slice(block.trials + -block.trials % design.group + context_words(design, receiver.decoder))
     decisions = decode(
         design,
         received[used],

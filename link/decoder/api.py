@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 DECODERS = ("lattice", "ml")
 MAX_NODES = 10**9
 MAX_DIMENSIONS = 512
+LIST_PASSES = 2  # of the list decoder over a burst
 _MAX_CARRIERS = 16  # for a search; white noise needs none
 
 
@@ -57,7 +58,8 @@ def decode(
         gains: Complex (N, receiver, antenna), or None for white noise alone.
         noise_power: E|noise|^2.
         decoder: "lattice" minimises the MMSE metric over the whole lattice. "ml" minimises the distance over
-            the codebook.
+            the codebook. A look-ahead design has no fixed codebook, so there "ml" is a list decoder, which is
+            not exact, and the N words must be the consecutive codewords of one whole burst.
         max_nodes: The budget of each search. The default is `MAX_NODES`.
         threads: How many to decode on. The default is one for each core.
     """
@@ -80,12 +82,20 @@ def decode(
             return Decisions(points, np.zeros(count, np.int64), np.zeros(count, bool))
         matrices = np.tile(np.eye(design.n, dtype=complex), (count, 1, 1))
 
+    from .listing import decode_burst
     from .runner import decode_words
 
-    rows = decode_words(
-        design, decoder == "ml", matrices, received, noise_power, budget, threads or core_count()
-    )
+    problem = matrices, received, noise_power, budget, threads or core_count()
+    if decoder == "ml" and design.lookahead is not None:
+        rows = decode_burst(design, *problem, LIST_PASSES)
+    else:
+        rows = decode_words(design, decoder == "ml", *problem)
     return Decisions(rows[:, :-2].reshape(count, slots, design.n, 2), rows[:, -2], rows[:, -1] > 0)
+
+
+def context_words(design: "Design", decoder: str) -> int:
+    """The codewords that `decode` needs on each side of a piece of a burst, to decide it as in the whole."""
+    return LIST_PASSES * design.reach if decoder == "ml" else 0
 
 
 def closest_point(basis: ArrayLike, target: ArrayLike, *, max_nodes: int | None = None) -> tuple[Array, bool]:

@@ -33,15 +33,18 @@ class Work(NamedTuple):
     weights: Array  # for each whitened value
     radius: Array  # one element: the squared radius that holds every better candidate
     tree: Tree
+    listed: Array  # (capacity, m + 1): the nearest points so far, each with its squared distance
+    margin: float  # how much further than the nearest a listed point may be
 
 
-def new_work(m: int, size: int, book: Codebook) -> Work:
+def new_work(m: int, size: int, book: Codebook, capacity: int = 0, margin: float = 0) -> Work:
+    """With a `capacity`, the search also lists up to so many points within `margin` of the nearest."""
     natural, basis, transform = np.zeros((3, m + 1, m))
     bounds, point, best, weights = np.zeros((4, m))
     return Work(
         *(np.zeros((m + 1, size + m)), natural, np.zeros(m + 1, np.intp), basis, transform, bounds),
         *(np.array(unit_balls(m)), np.zeros(m + 1), np.zeros(len(book.program), np.int64), point, best),
-        *(weights, np.zeros(1), new_tree(m)),
+        *(weights, np.zeros(1), new_tree(m), np.zeros((capacity, m + 1)), float(margin)),
     )
 
 

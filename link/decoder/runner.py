@@ -1,6 +1,7 @@
 """Runs the compiled search: on threads, and in short calls so that Ctrl-C takes effect."""
 
 import threading
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING
 
@@ -28,10 +29,19 @@ _NODES, _STOPPED = -2, -1
 class _Searcher:
     """One thread's searches of one code."""
 
-    def __init__(self, code: Array, book: Codebook, samples: int, noise_power: float) -> None:
+    def __init__(
+        self,
+        code: Array,
+        book: Codebook,
+        samples: int,
+        noise_power: float,
+        capacity: int = 0,
+        margin: float = 0,
+    ) -> None:
         self.code, self.book, self.noise_power = code, book, noise_power
         self.m = len(code) - 1
-        self._memory = new_work(self.m, 2 * samples, book), new_forest(self.m)
+        self._memory = new_work(self.m, 2 * samples, book, capacity, margin), new_forest(self.m)
+        self.lists = np.zeros((0, capacity, self.m + 1))  # of the latest search
 
     def closest(self, gains: Array, received: Array, budget: int) -> Array:
         rows = np.zeros((len(received), self.m + 2), np.int64)
@@ -54,7 +64,8 @@ class _Searcher:
         self, rows: Array, gains: Array, received: Array, weights: Array | float, budget: int
     ) -> Array:
         every = np.full((len(rows), len(self.book.ceiling) * self.m // len(self.book.lo)), weights, float)
-        search_words(self.code, self.book, gains, received, every, budget, *self._memory, rows)
+        self.lists = np.empty((len(rows), *self.lists.shape[1:]))
+        search_words(self.code, self.book, gains, received, every, budget, *self._memory, rows, self.lists)
         return rows
 
 
@@ -65,30 +76,74 @@ def decode_words(
     code, book, checked = lattice_of(design, ml)
     count, slots, receivers = received.shape
     rows = np.empty((count, len(code) + 1), np.int64)
-    step = max(1, min(int(2 ** (13 - (len(code) - 1) / 5)), -(-count // threads))) if checked else 1
-    starts, leave = iter(range(0, count, step)), threading.Event()
 
-    def serve() -> None:
+    def serve(parts: Iterator[slice]) -> None:
         searcher = _Searcher(code, book, slots * receivers, noise_power)
-        for start in starts:
-            part = slice(start, start + step)
+        for part in parts:
             if checked:
                 rows[part] = searcher.closest(gains[part], received[part], budget)
             else:
                 rows[part] = _by_rejection(design, searcher, gains[part], received[part], budget)
+
+    _share(serve, count, _words_at_once(code) if checked else 1, threads)
+    return rows
+
+
+def list_words(
+    design: "Design",
+    gains: Array,
+    received: Array,
+    noise_power: float,
+    budget: int,
+    threads: int,
+    *,
+    capacity: int,
+    margin: float,
+) -> tuple[Array, Array]:
+    """The lattice decoder's rows, and the points whose MMSE metric is within `margin` of each word's best.
+
+    The lists are (N, capacity, m + 1): coordinates, then the metric, which is infinite in an empty place.
+    """
+    code, book, _ = lattice_of(design, False)
+    count, slots, receivers = received.shape
+    rows, lists = np.empty((count, len(code) + 1), np.int64), np.empty((count, capacity, len(code)))
+
+    def serve(parts: Iterator[slice]) -> None:
+        searcher = _Searcher(code, book, slots * receivers, noise_power, capacity, margin)
+        for part in parts:
+            rows[part] = searcher.closest(gains[part], received[part], budget)
+            lists[part] = searcher.lists
+
+    _share(serve, count, _words_at_once(code), threads)
+    metrics = lists[..., -1]
+    metrics[metrics > metrics[:, :1] + margin] = np.inf  # listed before a better point was found
+    return rows, lists
+
+
+def _words_at_once(code: Array) -> int:
+    return int(2 ** (13 - (len(code) - 1) / 5))
+
+
+def _share(serve: Callable[[Iterator[slice]], None], count: int, most: int, threads: int) -> None:
+    """Call `serve` on each thread, with that thread's share of `count` words, `most` at a time."""
+    step = max(1, min(most, -(-count // threads)))
+    starts, leave = iter(range(0, count, step)), threading.Event()
+
+    def parts() -> Iterator[slice]:
+        for start in starts:
+            yield slice(start, start + step)
             if leave.is_set():
                 return
 
     if threads == 1 or count <= step:
-        serve()
-        return rows
+        serve(parts())
+        return
     with ThreadPoolExecutor(threads) as pool:
         try:
-            for future in [pool.submit(serve) for _ in range(threads)]:
+            for future in [pool.submit(serve, parts()) for _ in range(threads)]:
                 future.result()
         finally:
             leave.set()
-    return rows
 
 
 def search_lattice(basis: Array, target: Array, budget: int) -> Array:

@@ -31,10 +31,12 @@ def search_words(
     work: Work,
     forest: Forest,
     rows: Array,
+    lists: Array,
 ) -> None:
     """Improve each row: a word's best coordinates so far, the nodes spent, and 1 unless it is proved.
 
     `code` is complex (m + 1, time, antenna): the codeword of each coordinate, then that of the centre.
+    `lists` gets each word's `work.listed`, in which an empty place is at an infinite distance.
     """
     m = len(code) - 1
     span = m // weights.shape[1]
@@ -47,6 +49,8 @@ def search_words(
         pose(code, book, gains[word], received[word], work.weights, work.vectors)
         triangulate(work.vectors, work.natural, work.order, work.scratch, group)
         work.radius[0] = math.inf
+        for place in range(len(work.listed)):
+            work.listed[place, m] = math.inf
         if rows[word, m] > 0:  # an earlier search's answer sets the first radius
             for k in range(m):
                 work.scratch[k] = work.point[work.order[k]]
@@ -56,6 +60,9 @@ def search_words(
             rows[word, j] = work.best[j]
         rows[word, m] += nodes
         rows[word, m + 1] = not proved
+        for place in range(len(work.listed)):
+            for j in range(m + 1):
+                lists[word, place, j] = work.listed[place, j]
 
 
 @inlined
@@ -95,6 +102,8 @@ def _search(work: Work, forest: Forest, book: Codebook, budget: int) -> tuple[in
         if finished and covers(work.bounds, work.radius[0], 1.0):
             return nodes, True
         likely = covers(work.bounds, work.radius[0], 0.1)
+        if finished and likely and len(work.listed):
+            return nodes, True  # a list needs no proof: the points that a beam misses lie near its rim
         width *= 4
     return nodes, False
 
@@ -192,6 +201,32 @@ def _offer(work: Work, book: Codebook, distance: float) -> None:
     for start in range(0, m if len(book.program) + len(book.rejected) else 0, size):
         if not is_valid(book, work.point, start, work.values):
             return
+    if len(work.listed):
+        _enlist(work, distance)
+        return
     work.radius[0] = distance
     for j in range(m):
         work.best[j] = work.point[j]
+
+
+@kernel
+def _enlist(work: Work, distance: float) -> None:
+    """Put `work.point` in its place in the sorted list, and narrow the radius to what could still enter."""
+    listed, m = work.listed, len(work.best)
+    for place in range(len(listed)):
+        for j in range(m):
+            if listed[place, j] != work.point[j]:
+                break
+        else:
+            if listed[place, m] < math.inf:
+                return  # an earlier, narrower search found it
+    place = len(listed) - 1
+    while place > 0 and listed[place - 1, m] > distance:
+        for j in range(m + 1):
+            listed[place, j] = listed[place - 1, j]
+        place -= 1
+    for j in range(m):
+        listed[place, j] = work.point[j]
+        work.best[j] = listed[0, j]
+    listed[place, m] = distance
+    work.radius[0] = min(listed[0, m] + work.margin, listed[len(listed) - 1, m])

@@ -11,7 +11,7 @@ from cubeshape.golden import Design
 from cubeshape.support.arrays import Array
 
 from ..decoder import decode
-from ..decoder.api import check_decoder
+from ..decoder.api import check_decoder, context_words
 from .bursts import Heard, find_bursts
 
 # Far fewer than a measurement of error rates allows, so that a hopeless burst is soon given up.
@@ -77,15 +77,16 @@ def decide(design: Design, heard: Heard, decoder: str, max_nodes: int = MAX_NODE
     gains, noise = heard.gains / size, heard.noise_power / (size * design.scale) ** 2
     codewords = heard.payload.reshape(-1, design.slots, len(gains))
     symbols = np.empty((len(codewords), design.layers, design.n), np.int16)
+    context = context_words(design, decoder)
     for start in range(0, len(codewords), _CODEWORDS):
-        words = codewords[start : start + _CODEWORDS] / (size * design.scale)
+        before = min(start, context)
+        words = codewords[start - before : start + _CODEWORDS + context] / (size * design.scale)
         if design.lattice.is_ofdm:  # one antenna: combining the receivers leaves white noise alone
             words, channels = (words @ gains.conj()).swapaxes(1, 2), None
         else:
             channels = np.broadcast_to(gains, (len(words), *gains.shape))
         points = decode(design, words, channels, noise, decoder=decoder, max_nodes=max_nodes).points
-        layers = design.unshape(points.reshape(-1, design.n, 2))[0]
-        symbols[start : start + _CODEWORDS] = layers.reshape(-1, design.layers, design.n)
+        symbols[start : start + _CODEWORDS] = design.unshape(points[before:][:_CODEWORDS])[0]
     return symbols
 
 

@@ -1,0 +1,90 @@
+"""Whether a look-ahead design would send a codeword: between any neighbours, or between given ones."""
+
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cubeshape.golden.lookahead.model import run_windows
+from cubeshape.golden.lookahead.stages import FIRST_SIGNALS
+from cubeshape.golden.slots import DacWord, burst_sources
+from cubeshape.support.arrays import Array
+
+if TYPE_CHECKING:
+    from cubeshape.golden import Design
+
+_SYMBOLS = 1 << 17  # that are shaped together
+
+
+def is_possible(design: "Design", points: Array) -> Array:
+    """For (N, layer, n, 2) `points`, whether some choice of moves gives each codeword."""
+    layers, n = points.reshape(-1, design.n, 2), design.n
+    symbols, valid = design.unshape(layers)
+    moved = np.flatnonzero(valid & (design.shape(symbols) != layers).any(axis=(1, 2)))
+    inputs = np.pad(design.chain.members.evaluate(symbols[moved])[:, : 3 * n], ((0, 0), (0, n)))
+    wanted = design.signal(layers[moved])
+
+    def misfit() -> Array:
+        made = design._moved_points.evaluate(inputs).reshape(-1, n, 2)
+        return np.asarray(np.sum(np.abs(design.signal(made) - wanted) ** 2, axis=1))
+
+    # Each antenna's step is nearly orthogonal to the others', so the flags can be found one at a time.
+    least = misfit()
+    for flags in inputs.T[3 * n :]:
+        flags[:] = 1
+        tried = misfit()
+        flags[:], least = tried < least, np.minimum(tried, least)
+    valid[moved] = least < 1e-12
+    return np.asarray(valid.reshape(-1, design.layers).all(axis=1))
+
+
+def shaped_between(design: "Design", burst: Array, places: Array, symbols: Array) -> Array:
+    """For each k, the points that `shape_burst` gives at `places[k]` of a `burst` with `symbols[k]` there.
+
+    Args:
+        design: A design with look-ahead.
+        burst: The (N, layer, n) symbols of the neighbours.
+        places: (K,) indices into the burst.
+        symbols: (K, layer, n).
+    """
+    reach, points = design.reach, np.empty((*symbols.shape, 2), np.int64)
+    step = max(_SYMBOLS // ((2 * reach + 1) * design.layers * design.n), 1)
+    for start in range(0, len(places), step):
+        part = slice(start, start + step)
+        around = places[part, None] + np.arange(-reach, reach + 1)
+        windows = burst.take(around, axis=0, mode="clip")
+        windows[:, reach] = symbols[part]
+        points[part] = _middles(design, windows, (around >= 0) & (around < len(burst)))
+    return points
+
+
+def _middles(design: "Design", windows: Array, present: Array) -> Array:
+    """The middle codeword's points, for (K, 2 * reach + 1, layer, n) symbols with silence unless `present`.
+
+    The windows run through the stages as one burst. `shape_burst` could not put silence inside it.
+    """
+    chain, n = design.chain, design.n
+    layer_at, antenna_at, _ = burst_sources(design.lattice)
+    members = chain.members.evaluate(windows.reshape(-1, n)).reshape(*windows.shape[:3], -1)
+    members[~present] = 0
+    signals = {
+        name: members[:, :, layer_at, columns].reshape(-1, design.antennas)
+        for name, columns in _signal_columns(design).items()
+    }
+    moved = run_windows(chain.windows, signals)["moved"].reshape(*present.shape, *layer_at.shape)
+    inputs = np.pad(members[:, design.reach, :, : 3 * n], ((0, 0), (0, 0), (0, n)))
+    inputs[:, layer_at, 3 * n + antenna_at] = moved[:, design.reach]
+    return design._moved_points.evaluate(inputs.reshape(-1, 4 * n)).reshape(-1, design.layers, n, 2)
+
+
+@lru_cache(maxsize=16)
+def _signal_columns(design: "Design") -> dict[str, Array]:
+    """For each signal of the stages, a (slot, antenna) table of the outputs of `members` that give it."""
+    names, (_, antenna_at, wrapped) = list(design.chain.members.outputs), burst_sources(design.lattice)
+    tables = {name: np.empty(wrapped.shape, int) for name in FIRST_SIGNALS}
+    for name, table in tables.items():
+        kind, part = name.split("_")
+        for at in np.ndindex(table.shape):
+            word = DacWord(int(antenna_at[at]), part, bool(wrapped[at]))
+            table[at] = names.index(f"{kind}_{word.name}")
+    return tables
