@@ -32,6 +32,7 @@ COMMANDS = {
     "decode": "turn such a recording back into its payload",
     "papr": "measure PAPR, average power and EVM",
     "cep": "measure codeword and bit error rates",
+    "budget": "find the peak power that a link needs",
     "paper": "redraw the paper's figures and tables",
 }
 

@@ -51,7 +51,8 @@ class Candidate:
 def evaluate(request: Request) -> Candidate:
     design, estimate = Design.create(**request.options), request.estimate
     found = measure(design, layers=request.layers, pulse=request.pulse, seed=request.seed)
-    sizes = {role: estimate(design, role) for role in ("shaper", "tx")} if estimate and design.has_rtl else {}
+    roles = ("shaper", "tx") if design.modulator is None else ("shaper", "tx", "modulator")
+    sizes = {role: estimate(design, role) for role in roles} if estimate and design.has_rtl else {}
     return Candidate(design, found, sizes)
 
 
