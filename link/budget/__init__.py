@@ -1,4 +1,4 @@
-"""The amplifier's peak power that a link needs, beside the unshaped code with and without peak cancellation."""
+"""The amplifier's peak power that a link needs, with shaping and with peak cancellation."""
 
 from .results import Budget, Comparison, Need, Transmitter
 from .study import link_budget

@@ -49,7 +49,7 @@ def cancel_peaks(signal: Array, limit: float, pulse: Array) -> Array:
 
 
 def _is_largest_nearby(places: Array, sizes: Array, reach: int, period: int) -> Array:
-    """Two steps within one lobe of the pulse would both correct the same peak, so only the larger is taken."""
+    """Two steps within one lobe of the pulse would correct the same peak, so only the larger is taken."""
     largest = np.ones(len(places), bool)
     for shift in range(1, min(reach, len(places))):
         near = (np.roll(places, -shift) - places) % period < reach

@@ -1,4 +1,4 @@
-"""The transmitter's half of the budget: the PAPR of a modulator's samples, with or without peak cancellation."""
+"""The transmitter's half of the budget: the PAPR of its samples, with or without peak cancellation."""
 
 import math
 from dataclasses import dataclass

@@ -122,7 +122,7 @@ class Budget:
         trials: The codewords at each SNR.
         seed: The seed of the run.
         comparisons: One for each code, constellation and pulse among the designs.
-        notes: What is not modelled, why a figure is missing, and where stopped searches may have added errors.
+        notes: What is not modelled, why a figure is missing, and where stopped searches may add errors.
         resumed: The trials that were taken from a checkpoint.
     """
 

@@ -86,9 +86,17 @@ def test_a_dask_cluster_gives_the_same_figures(cli):
     from distributed import LocalCluster
 
     run = ("budget", AHEAD, *QUICK, "--decoder", "lattice", "--thresholds", 6, "--json")
-    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(
-        n_workers=1, threads_per_worker=1, processes=False, scheduler_kwargs={"dashboard": False}, **local
+        n_workers=1,
+        threads_per_worker=1,
+        processes=False,
+        protocol="tcp://",
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        worker_dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        dashboard=False,
+        local_directory=".",
     ) as cluster:
         shared = cli(*run, "--scheduler", cluster.scheduler_address).json
         assert sum(worker.state.executed_count for worker in cluster.workers.values()) >= 25
