@@ -64,7 +64,7 @@ class PeakMeter:
             aclr_db = aclr_db if result.aclr_db is None else result.aclr_db
             self.progress(stage, len(sums), len(bursts))
 
-        before, after, wanted, common, received = sum(sums[burst.seed] for burst in bursts).tolist()
+        before, after, wanted, common, received = np.sum([sums[burst.seed] for burst in bursts], 0).tolist()
         gain = common / wanted
         distortion = max(received / wanted / gain**2 - 1, 0)
         figures = (round(figure, _DECIMALS) for figure in (gain, distortion, after / before))

@@ -22,7 +22,7 @@ def write_plot(budget: Budget, path: PathLike, *, force: bool = False) -> None:
         panels = figure.subplots(len(heights), squeeze=False, sharex=True, height_ratios=heights)[:, 0]
         for axes, comparison in zip(panels, budget.comparisons, strict=True):
             _draw_comparison(axes, comparison)
-        panels[-1].set_xlabel("Peak power saved against the unshaped code (dB), with 95% intervals")
+        panels[-1].set_xlabel("Peak power saved (dB), with 95% intervals")
         figure.suptitle(f"Peak power is {budget.description}.\nNo outer code is modelled.", fontsize=10)
         figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
 

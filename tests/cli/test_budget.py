@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cubeshape.golden import Design
-from cubeshape.link.budget import link_budget
+from cubeshape.link.budget import link_budget, study
 from cubeshape.link.cep import error_rates
 
 STORED = Path(__file__).parents[1] / "designs"
@@ -18,34 +18,30 @@ def papr_db(design, level):
     return 10 * np.log10(np.quantile(powers / powers.mean(axis=0), 1 - level))
 
 
-def test_the_peak_is_the_snr_of_cep_plus_the_papr_of_the_samples(cli):
-    result = cli(
-        "budget", AHEAD, *QUICK, "--thresholds", "3,20", "--workers", 1, "--plot", "b.svg", "--json"
-    ).json
-    (found,), design = result["comparisons"], Design.load(AHEAD)
-    for decoder in ("lattice", "ml"):
-        peaks = []
-        for row, each in ((found["unshaped"], design.unshaped()), (found["designs"][0], design)):
-            need = row["needs"][decoder]
-            snrs = [point["snr_db"] for point in need["points"]]
-            swept = error_rates([each], snrs, decoder=decoder, trials=4000, penalty=False, workers=1)
-            peaks.append(swept.curves[0].crossing(0.05) + papr_db(each, 1e-2))
-            assert need["peak_db"] == pytest.approx(peaks[-1], abs=0.05)
-        low, high = need["saving_interval_db"]
-        assert (
-            0 < low < need["saving_db"] == pytest.approx(peaks[0] - peaks[1], abs=0.07)
-            and need["saving_db"] < high
-        )
+@pytest.mark.parametrize("decoder", ["lattice", pytest.param("ml", marks=pytest.mark.full)])
+def test_the_peak_is_the_snr_of_cep_plus_the_papr_of_the_samples(cli, decoder):
+    options = ("--decoder", decoder, "--thresholds", "3,20", "--workers", 1, "--plot", "b.svg", "--json")
+    result = cli("budget", AHEAD, *QUICK, *options).json
+    (found,), design, peaks = result["comparisons"], Design.load(AHEAD), []
+    for row, each in ((found["unshaped"], design.unshaped()), (found["designs"][0], design)):
+        need = row["needs"][decoder]
+        snrs = [point["snr_db"] for point in need["points"]]
+        swept = error_rates([each], snrs, decoder=decoder, trials=4000, penalty=False, workers=1)
+        peaks.append(swept.curves[0].crossing(0.05) + papr_db(each, 1e-2))
+        assert need["peak_db"] == pytest.approx(peaks[-1], abs=0.05)
+    low, high = need["saving_interval_db"]
+    assert need["saving_db"] == pytest.approx(peaks[0] - peaks[1], abs=0.07)
+    assert 0 < low < need["saving_db"] < high and found["best"] == {decoder: str(AHEAD)}
 
-        idle, harsh = found["cancellation"]
-        assert idle["needs"][decoder]["saving_db"] == pytest.approx(0, abs=0.03)
-        assert idle["evm_db"] == pytest.approx(design.unshaped().modulator.evm_db, abs=0.1)
-        assert harsh["needs"][decoder]["peak_db"] is None and harsh["evm_db"] > -22
-        assert found["best"][decoder] == str(AHEAD)
-    assert "No outer code" in result["notes"][0] and "cancellation at 3 dB, lattice" in result["notes"][1]
+    idle, harsh = found["cancellation"]
+    assert idle["needs"][decoder]["saving_db"] == pytest.approx(0, abs=0.03)
+    assert idle["evm_db"] == pytest.approx(design.unshaped().modulator.evm_db, abs=0.1)
+    assert harsh["needs"][decoder]["peak_db"] is None and harsh["evm_db"] > -22
+    assert "No outer code" in result["notes"][0] and f"cancellation at 3 dB, {decoder}" in result["notes"][1]
     assert "target not reached" in Path("b.svg").read_text()
 
 
+@pytest.mark.full
 def test_cancellation_is_reported_where_it_wins_and_its_best_threshold_is_found(cli, designs):
     designs("golden", 4, "plus").save("qpsk.json")
     run = cli(
@@ -58,7 +54,7 @@ def test_cancellation_is_reported_where_it_wins_and_its_best_threshold_is_found(
 
 
 def test_an_interrupted_run_resumes_with_the_same_figures(tmp_path, monkeypatch):
-    monkeypatch.setenv("CUBESHAPE_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(study, "cache_dir", lambda name: tmp_path)
     design = Design.load(AHEAD).unshaped()
     run = {
         "target": 0.05,
@@ -78,7 +74,7 @@ def test_an_interrupted_run_resumes_with_the_same_figures(tmp_path, monkeypatch)
         link_budget([design], **run, progress=interrupt)
     resumed = link_budget([design], **run)
     assert resumed.comparisons == whole.comparisons and whole.resumed == 0 and resumed.resumed >= 10_000
-    assert not list(tmp_path.glob("budget/*"))
+    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.full
