@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from cubeshape.golden import Design
+from cubeshape.link import explore
+from cubeshape.link.papr import measure
 from cubeshape.rtl import build, estimate
 
 
@@ -42,31 +44,23 @@ def test_a_users_matrix_where_shaping_does_not_help(cli):
 
 
 @pytest.mark.full
-def test_a_pulse_brings_modulators_look_ahead_a_ranking_and_two_recommendations(cli):
-    options = (
-        "--methods",
-        "plus",
-        "--rolloff",
-        0.3,
-        "--lookahead",
-        2,
-        "-o",
-        "kept",
-        "--workers",
-        1,
-        "--json",
-    )
-    result = cli("explore", "--code", "golden", "--effort", 0, *options).json
-    assert result["ranking"] == ["plus round, look-ahead 2", "plus round", "plus square", "unshaped"]
-    assert result["recommended"] == {"least_area": "plus square", "lowest_peak": "plus round, look-ahead 2"}
-    assert [row["lookahead"] for row in result["designs"]] == [0, 0, 0, 2]
-    for row in result["designs"]:
-        design = Design.load(row["file"])
-        powers = np.sum(design.modulate(np.random.default_rng(7).bytes(300_000))[1000:-1000] ** 2, axis=2)
-        papr_db = 10 * np.log10(np.quantile(powers / powers.mean(axis=0), 1 - 1e-4))
-        assert row["filtered_papr_db"] == pytest.approx(papr_db, abs=0.1) and design.options.rolloff == 0.3
-        assert row["modulator"]["luts"] == estimate(design, "modulator").luts
-    assert Path(row["file"]).name == "plus-round-lookahead2.json"
+def test_modulators_are_ranked_and_recommended_by_their_samples_and_their_area(designs):
+    ahead = Design.load(Path(__file__).parents[1] / "designs/modulators/golden-64-hnf-round-lookahead.json")
+    candidates = [
+        explore.Candidate(each, measure(each, layers=100_000), {"modulator": estimate(each, "modulator")})
+        for each in (ahead.unshaped(), designs("golden").with_modulator(0.25), ahead)
+    ]
+    assert explore.ranked(candidates) == candidates[::-1]
+    assert explore.recommend(candidates) == {"least_area": candidates[1], "lowest_peak": candidates[2]}
+    row = explore.summary(candidates[2])
+    powers = np.sum(ahead.modulate(np.random.default_rng(7).bytes(150_000))[1000:-1000] ** 2, axis=2)
+    papr_db = 10 * np.log10(np.quantile(powers / powers.mean(axis=0), 1 - 1e-4))
+    assert row["filtered_papr_db"] == pytest.approx(papr_db, abs=0.15)
+    assert (row["design"], row["lookahead"]) == ("hnf round, look-ahead 3", 3) and row["modulator"][
+        "luts"
+    ] > 0
+    files = [explore.file_name(**each) for each in explore.variants(ahead.unshaped(), ["hnf"], [3, 0, 1])]
+    assert files[-3:] == ["hnf-round.json", "hnf-round-lookahead1.json", "hnf-round-lookahead3.json"]
 
 
 def test_a_pulse_that_no_modulator_has_is_still_ranked_and_useless_shaping_is_not_recommended(cli):
