@@ -45,9 +45,16 @@ class BurstModel(LayerModel):
         if self.lookahead is None or not len(layers):
             return self.shape(layers).reshape(-1, self.layers, self.n, 2)
         verdicts = self.chain.verdicts([layers.reshape(-1, self.layers, self.n)])
-        return np.concatenate([self._moved_points.evaluate(block) for block in verdicts]).reshape(
+        return np.concatenate([self.burst_shaper.evaluate(block) for block in verdicts]).reshape(
             -1, self.layers, self.n, 2
         )
+
+    def transmit_burst(self, symbols: ArrayLike) -> Array:
+        """`transmit` for a burst of `symbols`, look-ahead included: the words that enter the pulse filter."""
+        if self.lookahead is None or not len(layers := self._layers(symbols)):
+            return self.transmit(symbols)
+        verdicts = self.chain.verdicts([layers.reshape(-1, self.layers, self.n)])
+        return np.concatenate([self._words(self.burst_encoder, block, np.int64) for block in verdicts])
 
     def burst_codewords(self, symbols: ArrayLike) -> Array:
         """`codeword` for a burst of `symbols`, look-ahead included: complex (N, time, antenna)."""
@@ -80,7 +87,8 @@ class BurstModel(LayerModel):
         return there_and_back + self.layers - 1
 
     @cached_property
-    def _moved_points(self) -> Datapath:
+    def burst_shaper(self) -> Datapath:
+        """With look-ahead, the datapath that follows `chain` and ends in the points."""
         shaper, lookahead = self._movable()
         return moved_path(shaper, lookahead.moves, self.chain.members, self.point_bits)
 

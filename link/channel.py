@@ -18,7 +18,7 @@ from cubeshape.support.errors import InputError
 if TYPE_CHECKING:
     from cubeshape.golden import Design
 
-__all__ = ["Channel", "awgn", "burst_words", "from_words", "rayleigh", "sphere_bound", "threshold_snr_db"]
+__all__ = ["Channel", "awgn", "from_words", "rayleigh", "sphere_bound", "threshold_snr_db"]
 
 MAX_RECEIVERS = 256
 SNR_RANGE_DB = (-50, 200)
@@ -89,19 +89,6 @@ def awgn(design: "Design", count: int, snr_db: float, *, seed: int | Sequence[in
     power = _noise_power(design, snr_db)
     noise = _gaussian(np.random.default_rng(seed), count, design.layers, design.n)
     return Channel(None, math.sqrt(power) * noise, power)
-
-
-def burst_words(design: "Design", symbols: Array) -> Array:
-    """The (N, time, antenna, 2) DAC words of a burst: `Design.transmit`, but with look-ahead's moves.
-
-    Args:
-        design: The transmitter.
-        symbols: The (N, layer, n) symbols of the whole burst.
-    """
-    if design.lookahead is None:
-        return design.transmit(symbols)
-    verdicts = np.concatenate(list(design.chain.verdicts([symbols])))
-    return design._words(design.burst_encoder, verdicts, np.int64)
 
 
 def from_words(design: "Design", words: Array) -> Array:

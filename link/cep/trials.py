@@ -129,7 +129,7 @@ def simulate(block: Block) -> Counts:
     else:
         drawn = channel.rayleigh(design, size, block.snr_db, receivers=receiver.antennas, seed=(*seed, 1))
     symbols = np.random.default_rng((*seed, 2)).integers(design.qam, size=(size, design.layers, design.n))
-    sent = channel.from_words(design, channel.burst_words(design, symbols))
+    sent = channel.from_words(design, design.transmit_burst(symbols))
     if link.distortion is not None:
         sent, drawn = link.distortion.apply(design, sent, drawn)
     received = drawn.receive(sent)

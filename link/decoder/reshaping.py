@@ -25,7 +25,7 @@ def is_possible(design: "Design", points: Array) -> Array:
     wanted = design.signal(layers[moved])
 
     def misfit() -> Array:
-        made = design._moved_points.evaluate(inputs).reshape(-1, n, 2)
+        made = design.burst_shaper.evaluate(inputs).reshape(-1, n, 2)
         return np.asarray(np.sum(np.abs(design.signal(made) - wanted) ** 2, axis=1))
 
     # Each antenna's step is nearly orthogonal to the others', so the flags can be found one at a time.
@@ -74,7 +74,7 @@ def _middles(design: "Design", windows: Array, present: Array) -> Array:
     moved = run_windows(chain.windows, signals)["moved"].reshape(*present.shape, *layer_at.shape)
     inputs = np.pad(members[:, design.reach, :, : 3 * n], ((0, 0), (0, 0), (0, n)))
     inputs[:, layer_at, 3 * n + antenna_at] = moved[:, design.reach]
-    return design._moved_points.evaluate(inputs.reshape(-1, 4 * n)).reshape(-1, design.layers, n, 2)
+    return design.burst_shaper.evaluate(inputs.reshape(-1, 4 * n)).reshape(-1, design.layers, n, 2)
 
 
 @lru_cache(maxsize=16)

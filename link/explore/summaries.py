@@ -37,8 +37,8 @@ def summary(candidate: Candidate) -> dict[str, Any]:
         "prune": design.options.prune,
         "digest": design.digest,
         "command": design.command,
-        "papr_db": design.stats.papr_db if design.lookahead else found.pooled.at(),  # of the moved points
-        "exact": found.exact and not design.lookahead,
+        "papr_db": found.pooled.at(),
+        "exact": found.exact,
         "peak_db": found.peak_db,
         "peak_dac_db": found.peak_dac_db,
         "peak_exact": found.peak_exact,

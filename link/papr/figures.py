@@ -105,7 +105,9 @@ def constellation(entry: Entry, seed: int = 1) -> Array:
     """Complex (antenna, samples): DAC words of random data, over each antenna's RMS amplitude."""
     design = entry.design
     layers = max(_PICTURE_SAMPLES * antennas(design) // design.n // unit(design), 1) * unit(design)
-    signals = streams(design, design.transmit(random_codewords(design, layers, np.random.default_rng(seed))))
+    signals = streams(
+        design, design.transmit_burst(random_codewords(design, layers, np.random.default_rng(seed)))
+    )
     return np.asarray(signals / (design.scale * np.sqrt(entry.measurement.mean_power)[:, None]))
 
 

@@ -155,6 +155,12 @@ def plan(design: "Design", layers: int | None, *, exact: bool = False) -> tuple[
         f"{design.title} has 2^{design.symbol_bits * design.n * design.group} inputs, too many to "
         f"enumerate (the limit is {MAX_LAYERS:.0e}); leave out --exact to sample them",
     )
+    if design.lookahead:
+        require(
+            not exact,
+            "with look-ahead a point depends on its neighbours, so there is no exact PAPR; leave out --exact",
+        )
+        every = 0
     few = exact or every <= (EXACT_LAYERS if layers is None else count)
     return -(-int(count) // unit(design)) * unit(design), every if few else 0
 

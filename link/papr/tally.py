@@ -61,7 +61,7 @@ def tally(part: Part) -> tuple[Histogram, Histogram | None]:
         if part.seed is None and design.layers > 1:
             _add_every_position(design, symbols, plain)
             continue
-        signals = _spread(design, symbols) if part.spread else streams(design, design.transmit(symbols))
+        signals = _spread(design, symbols) if part.spread else streams(design, design.transmit_burst(symbols))
         for antenna, signal in enumerate(signals):
             plain.add(antenna, _power(signal.astype(complex)))
             if part.pulse and filtered:

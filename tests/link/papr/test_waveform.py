@@ -101,3 +101,14 @@ def test_a_burst_is_never_held_whole(design):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert size == 1 << 25 and peak < size / 2
+
+
+def test_the_symbol_rate_figures_of_look_ahead_are_of_the_moved_points():
+    design = Design.load(STORED.with_name("golden-64-hnf-round-lookahead.json"))
+    symbols = np.random.default_rng(5).integers(64, size=(20_000, 2, 2))
+    moved, unmoved = (np.abs(x) ** 2 for x in (design.burst_codewords(symbols), design.codeword(symbols)))
+    levels = [10 * np.log10(np.quantile(power, 0.999) / power.mean()) for power in (moved, unmoved)]
+    found = measure(design, layers=40_000, pulse=None)
+    assert not found.exact and abs(found.pooled.at(1e-3) - levels[0]) < 0.1 < levels[0] - levels[1] - 0.1
+    with pytest.raises(InputError, match="leave out --exact"):
+        measure(design, exact=True)
