@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import TypeVar
 
-from cubeshape.golden.typed import parse_qam, parse_real, parse_whole
 from cubeshape.support.errors import InputError
+from cubeshape.support.typed import parse_qam, parse_real, parse_whole
 
 T = TypeVar("T")
 

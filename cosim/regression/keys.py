@@ -3,8 +3,8 @@
 import difflib
 from typing import Any
 
-from cubeshape.golden.typed import parse_qam
 from cubeshape.support.errors import InputError, require
+from cubeshape.support.typed import parse_qam
 
 from ..settings import MAX_TIMEOUT
 

@@ -6,7 +6,7 @@ import pytest
 
 from cubeshape.cli.values import join_negatives, number_list, second_readings
 from cubeshape.golden import Design, InputError, codes
-from cubeshape.golden.typed import parse_qam, parse_real, parse_whole
+from cubeshape.support.typed import parse_qam, parse_real, parse_whole
 
 
 @pytest.mark.parametrize("text", ["64", "64QAM", "64-QAM", "64 qam", "QAM64", "qam-64"])

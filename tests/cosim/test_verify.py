@@ -38,7 +38,7 @@ def check(tmp_path):
 
 
 @pytest.mark.parametrize("method", ["none", "plus", "hnf", "snf"])
-@pytest.mark.parametrize("code", ["golden", "perfect4", "perfect5"])
+@pytest.mark.parametrize("code", ["golden", "perfect4", full("perfect5")])
 def test_every_method_at_64_qam(check, designs, code, method):
     sim = "verilator" if (code, method) in {("perfect4", "plus"), ("perfect5", "hnf")} else "icarus"
     loop = check(designs(code, 64, method), sim).closed_loop
@@ -49,15 +49,15 @@ def test_every_method_at_64_qam(check, designs, code, method):
 @pytest.mark.parametrize(
     ("code", "qam", "method", "region", "sim"),
     [
-        ("perfect4", 4, "hnf", "square", "icarus"),
-        ("perfect5", 16, "plus", "square", "icarus"),
-        ("perfect4", 256, "hnf", "square", "verilator"),
+        full("perfect4", 4, "hnf", "square", "icarus"),
+        full("perfect5", 16, "plus", "square", "icarus"),
+        full("perfect4", 256, "hnf", "square", "verilator"),
         ("golden", 1024, "snf", "square", "icarus"),
         ("golden", 4096, "plus", "square", "icarus"),
-        ("perfect4", 64, "plus", "round", "icarus"),
+        full("perfect4", 64, "plus", "round", "icarus"),
         full("perfect5", 256, "plus", "round", "verilator"),
-        ("golden", 64, "hnf", "round", "icarus"),
-        ("perfect4", 64, "hnf", "round", "verilator"),
+        full("golden", 64, "hnf", "round", "icarus"),
+        full("perfect4", 64, "hnf", "round", "verilator"),
         ("perfect3", 64, "hnf", "square", "icarus"),
         ("perfect3", 16, "none", "square", "icarus"),
         full("perfect6", 64, "plus", "square", "verilator"),
@@ -113,7 +113,7 @@ def random_matrix(kind, n):
     [
         ("unitary", 2, 1j, 64, "hnf", "square", "icarus"),
         ("complex", 3, 0.6 + 0.8j, 64, "plus", "round", "icarus"),
-        ("real", 7, None, 256, "hnf", "square", "verilator"),
+        full("real", 7, None, 256, "hnf", "square", "verilator"),
         full("unitary", 8, None, 16, "plus", "square", "verilator"),
         full("real", 16, None, 64, "plus", "square", "verilator"),
         full("complex", 3, None, 256, "snf", "round", "verilator"),

@@ -65,7 +65,8 @@ def test_the_stored_designs_are_on_target(designs, size, shaper):
     assert_on_target(designs(*SIZES[size], *shaper), TARGETS[shaper][size])
 
 
-@pytest.mark.parametrize("size", [0, *(pytest.param(k, marks=pytest.mark.full) for k in (1, 2, 3))])
+@pytest.mark.full
+@pytest.mark.parametrize("size", range(4))
 @pytest.mark.parametrize("shaper", TARGETS, ids=str)
 def test_the_default_search_is_on_target(size, shaper):
     design = Design.create(*SIZES[size], shaper[0], region=shaper[1])

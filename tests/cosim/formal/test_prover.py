@@ -23,7 +23,7 @@ PACED = Options(handshake="valid", interval=3, input_tlast=True, tuser_bits=1)
         pytest.param("golden", 16, "plus", "square", Options(pipeline="shallow"), marks=full),
         pytest.param("perfect3", 64, "plus", "square", PACED, marks=full),
         pytest.param("perfect3", 4, "hnf", "square", Options(handshake="valid", name="b"), marks=full),
-        ("perfect4", 64, "plus", "square", Options()),
+        pytest.param("perfect4", 64, "plus", "square", Options(), marks=full),
         pytest.param("perfect4", 64, "hnf", "square", Options(dsp=True), marks=full),
         pytest.param("perfect4", 64, "plus", "round", Options(pipeline="shallow"), marks=full),
         pytest.param("perfect5", 64, "hnf", "square", Options(), marks=full),
@@ -143,14 +143,14 @@ def test_a_bug_in_the_unshaper_is_found_behind_the_options_ports(designs, tmp_pa
     assert "flags a shaper's output as invalid" in one(bundle, "unshaper", "inverse").detail
 
 
-def test_tvalid_in_reset_fails_even_where_no_trace_can_be_kept(bundle, monkeypatch):
+def test_tvalid_in_reset_fails_with_a_trace_even_without_a_cache(bundle, monkeypatch):
     plant(bundle, "shaper", r"\bm_axis_tvalid\b", "offered", count=0)
     plant(bundle, "shaper", r"output reg offered", "output wire m_axis_tvalid")
     plant(bundle, "shaper", r"(?m)^\);", "); reg offered; assign m_axis_tvalid = offered | rst;")
     monkeypatch.setenv("CUBESHAPE_CACHE_DIR", str(bundle.folder / "bundle.json"))
     (result,) = prove(bundle, roles=["shaper"], properties=["handshake"], time_limit=PATIENT).results
-    assert (result.status, result.trace) == ("failed", None)
-    assert result.detail.startswith("m_axis_tvalid is high during a reset; the trace was not kept")
+    assert (result.status, result.detail) == ("failed", "m_axis_tvalid is high during a reset")
+    assert result.trace.is_file()  # in a temporary folder
 
 
 def test_the_arithmetic_is_left_out_only_where_it_stalls_with_the_rest(designs, tmp_path):
@@ -167,7 +167,9 @@ def test_a_combinational_ready_path_fails(bundle):
 
 
 @pytest.mark.parametrize(
-    ("qam", "layer"), [(16, 0xB7), (256, 0xC35A)], ids=["by the solver", "by enumeration"]
+    ("qam", "layer"),
+    [(16, 0xB7), pytest.param(256, 0xC35A, marks=full)],
+    ids=["by the solver", "by enumeration"],
 )
 def test_one_wrong_layer_breaks_the_inverse_and_is_named(designs, tmp_path, qam, layer):
     bundle = write_bundle(designs("golden", qam), tmp_path / "ip", rtl_only=True)

@@ -66,7 +66,9 @@ def damages(text):
     }
 
 
-@pytest.mark.parametrize("command", [ICARUS, VERILATOR], ids=["icarus", "verilator"])
+@pytest.mark.parametrize(
+    "command", [ICARUS, pytest.param(VERILATOR, marks=pytest.mark.full)], ids=["icarus", "verilator"]
+)
 def test_the_testbench_passes_and_fails_on_any_bad_vector_file(ip, command):
     line = readme_commands(ip)[command]
     result = shell(ip, line)
@@ -87,6 +89,7 @@ def test_the_testbench_catches_a_fault_in_a_core(ip):
     assert result.status and "FAIL cubeshape_tx" in result.output
 
 
+@pytest.mark.full
 def test_the_dpi_wrapper_agrees_with_the_cores(ip):
     result = shell(ip, readme_commands(ip)[DPI])
     assert result.ok and "PASS" in result.output, result.excerpt(last=True)
