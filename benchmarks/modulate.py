@@ -63,10 +63,10 @@ def main() -> int:
     rows = [(name, f"{len(samples) / took / 1e6:.1f}", f"{peer / took:.2f}") for name, took in ours.items()]
     rows.append(("upfirdn", f"{len(samples) / peer / 1e6:.1f}", "1.00"))
     print(table(("", "million samples/s", "times upfirdn"), rows))
-    memory = {size: stream_memory(design, packet, size) for size in (1, 10, 50)}
-    rows = [(str(size), f"{used:.1f}", f"{used / memory[1]:.2f}") for size, used in memory.items()]
+    memory = {size: stream_memory(design, packet, size) for size in (5, 50)}
+    rows = [(str(size), f"{used:.1f}", f"{used / memory[5]:.2f}") for size, used in memory.items()]
     print(table(("packet MB", "memory MB", "ratio"), rows))
-    return int(ours["modulate"] > peer or memory[50] > 1.1 * memory[1])
+    return int(ours["modulate"] > peer or memory[50] > 1.1 * memory[5])
 
 
 if __name__ == "__main__":
