@@ -21,7 +21,10 @@ _BOOT = (
 
 def python_command(function: Callable[..., None], *arguments: str) -> list[str]:
     """The command that calls `function(*arguments)` in a new process. The function must be importable."""
-    path = json.dumps([os.path.abspath(folder) for folder in sys.path])
+    # An entry that is no file or folder is a key for an import hook, as in an editable install.
+    path = json.dumps(
+        [os.path.abspath(entry) if os.path.exists(entry or ".") else str(entry) for entry in sys.path]
+    )
     target = [function.__module__, function.__name__]
     return [sys.executable, "-P", "-c", _BOOT, path, str(os.getpid()), *target, *arguments]
 
