@@ -31,3 +31,10 @@ def test_a_row_of_the_readme_agrees_with_its_sources(shaper):
 def test_the_penalty_with_ml_on_both_sides_agrees():
     [figure] = re.findall(r"\*\*(\S+ dB)\*\*", PAGES["error-rates"].path.read_text(encoding="utf-8"))
     assert f"`plus` round costs {figure}" in PAGES["README"].path.read_text(encoding="utf-8")
+
+
+def test_the_modulators_figures_agree():
+    readme = PAGES["README"].path.read_text(encoding="utf-8")
+    [(luts, _, mhz, _)] = [row[1:] for row in rows("synthesis") if row[0] == "ours"]
+    [papr] = [row[4] for row in rows("lookahead") if row[:4] == ["4x4 64", "hnf", "3", "0.25"]]
+    assert f"takes {luts} LUTs and runs at {mhz} MHz" in readme and f"down to {papr} dB" in readme
