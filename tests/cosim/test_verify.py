@@ -37,7 +37,7 @@ def check(tmp_path):
     return check
 
 
-@pytest.mark.parametrize("method", ["none", "plus", "hnf", "snf"])
+@pytest.mark.parametrize("method", [full("none"), "plus", "hnf", full("snf")])
 @pytest.mark.parametrize("code", ["golden", "perfect4", full("perfect5")])
 def test_every_method_at_64_qam(check, designs, code, method):
     sim = "verilator" if (code, method) in {("perfect4", "plus"), ("perfect5", "hnf")} else "icarus"
@@ -53,15 +53,15 @@ def test_every_method_at_64_qam(check, designs, code, method):
         full("perfect5", 16, "plus", "square", "icarus"),
         full("perfect4", 256, "hnf", "square", "verilator"),
         ("golden", 1024, "snf", "square", "icarus"),
-        ("golden", 4096, "plus", "square", "icarus"),
+        full("golden", 4096, "plus", "square", "icarus"),
         full("perfect4", 64, "plus", "round", "icarus"),
         full("perfect5", 256, "plus", "round", "verilator"),
         full("golden", 64, "hnf", "round", "icarus"),
         full("perfect4", 64, "hnf", "round", "verilator"),
-        ("perfect3", 64, "hnf", "square", "icarus"),
+        full("perfect3", 64, "hnf", "square", "icarus"),
         ("perfect3", 16, "none", "square", "icarus"),
         full("perfect6", 64, "plus", "square", "verilator"),
-        ("dft4", 64, "plus", "square", "icarus"),
+        full("dft4", 64, "plus", "square", "icarus"),
         full("dft8", 256, "plus", "square", "icarus"),
         full("dft16", 64, "plus", "square", "verilator"),
     ],
@@ -75,7 +75,7 @@ def test_other_sizes_regions_and_codes(check, designs, code, qam, method, region
     [
         ({"encoder": "real"}, {"pipeline": "shallow", "name": "radio_a"}, "icarus"),
         ({"method": "hnf", "dac_bits": 16}, {"dsp": True}, "icarus"),
-        ({"search": "paper", "dac_bits": 8}, {"handshake": "valid"}, "verilator"),
+        full({"search": "paper", "dac_bits": 8}, {"handshake": "valid"}, "verilator"),
         ({"method": "hnf", "region": "round", "prune": False}, {"handshake": "valid", "dsp": True}, "icarus"),
     ],
 )

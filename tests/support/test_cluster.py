@@ -47,6 +47,7 @@ def start(tmp_path):
             process.kill()
 
 
+@pytest.mark.full
 def test_a_worker_lost_in_mid_run_changes_no_count(designs, start, monkeypatch, tmp_path):
     run = {"designs": [designs("golden", 16, "plus")], "snrs_db": [20, 26], "trials": 60000, "errors": 200}
     expected = error_rates(**run, workers=1, checkpoint=tmp_path / "alone.txt").to_json()
