@@ -8,10 +8,9 @@ ratio measures arithmetic alone. Each baseline passes `verify` first. Exits 1 on
 
 import argparse
 import sys
-from functools import cache
 
 import hardware_baselines as baselines
-from hardware_tools import STORED, require_correct
+from hardware_tools import STORED, cached_figures, require_correct
 
 from cubeshape.cli.common import note, table
 from cubeshape.golden import Design
@@ -19,7 +18,7 @@ from cubeshape.rtl import Options
 from cubeshape.rtl.core import core_of
 from cubeshape.rtl.netlist.lowering import MatrixBuilder
 from cubeshape.rtl.plan import make_plan
-from cubeshape.rtl.synthesis import Figures, synthesise
+from cubeshape.rtl.synthesis import Figures
 
 # name: design, role, most LUTs
 TARGETS = {
@@ -31,13 +30,12 @@ TARGETS = {
 LEAST_MHZ = 200
 
 
-@cache
 def routed(design: Design, role: str, matrix: MatrixBuilder | None = None) -> Figures:
     core = core_of(make_plan(design, role, Options(), matrix))
     note(f"{design.title} {role}, {matrix.__name__ if matrix else 'ours'}")
     if matrix:
         require_correct(design, core)
-    return synthesise(core.verilog, core.name)
+    return cached_figures(core)[0]
 
 
 def main() -> int:

@@ -19,7 +19,7 @@ from pathlib import Path
 from statistics import median
 
 import hardware_baselines as baselines
-from hardware_tools import STORED, cached_figures, require_correct
+from hardware_tools import SEEDS, STORED, cached_figures, require_correct
 
 from cubeshape.cli.common import note, table
 from cubeshape.golden import Design
@@ -32,7 +32,6 @@ from cubeshape.support.errors import CubeshapeError
 
 DEFAULT = STORED / "modulators" / "perfect4-64-plus-round.json"
 MOST_LUTS, LEAST_MHZ = 7000, 180
-SEEDS = (1, 2, 3)
 OPTIONS = Options()
 
 
@@ -65,12 +64,10 @@ def main() -> int:
     seeds = {name: SEEDS if name == "ours" and not args.no_route else SEEDS[:1] for name in cores}
     with ThreadPoolExecutor(args.workers) as pool:
         jobs = {
-            name: [
-                pool.submit(cached_figures, core, seed=seed, route=not args.no_route) for seed in seeds[name]
-            ]
+            name: pool.submit(cached_figures, core, seeds[name], route=not args.no_route)
             for name, core in cores.items()
         }
-    runs = {name: [job.result() for job in own] for name, own in jobs.items()}
+    runs = {name: job.result() for name, job in jobs.items()}
     luts = {name: median(run.luts for run in own) for name, own in runs.items()}
     mhz = {name: median(run.fmax_mhz or 0 for run in own) for name, own in runs.items()}
     rows = [

@@ -132,6 +132,21 @@ def synthesise(
         seed: The placer's seed.
         progress: Is told of each step.
     """
+    [figures] = synthesise_for_seeds(verilog, top, [seed], target, dsp=dsp, route=route, progress=progress)
+    return figures
+
+
+def synthesise_for_seeds(
+    verilog: str | bytes,
+    top: str,
+    seeds: Sequence[int],
+    target: str = "ecp5",
+    *,
+    dsp: bool = False,
+    route: bool = True,
+    progress: Progress = silent,
+) -> list[Figures]:
+    """What `synthesise` gives for each of the placer's `seeds`, from one run of Yosys."""
     require(target in TARGETS, f"unknown target {target!r}; choose one of {', '.join(TARGETS)}")
     require(top.isascii() and top.isidentifier(), f"{top!r} is not the name of a Verilog module")
     family = _FAMILIES[target]
@@ -145,16 +160,21 @@ def synthesise(
         progress(f"synthesising {top}", 0, 1)
         figures = _map(yosys, folder, top, family, dsp)
         if nextpnr is None:
-            return replace(
-                figures, note="not asked to route" if family.devices else "no router for this family"
-            )
-        size = max(figures.luts, figures.flip_flops)
-        for device in sorted(family.devices, key=lambda device: size > _FILL * device.luts):
-            if figures.dsps <= device.dsps and size <= device.luts:
-                progress(f"placing and routing {top} on {device.name}", 0, 1)
-                if report := _route(nextpnr, folder, device, seed):
-                    return _routed(figures, report, family, device)
-    return replace(figures, note="it fits no device of this family")
+            note = "not asked to route" if family.devices else "no router for this family"
+            return [replace(figures, note=note)] * len(seeds)
+        return [_on_smallest_device(nextpnr, folder, top, family, figures, seed, progress) for seed in seeds]
+
+
+def _on_smallest_device(
+    nextpnr: Path, folder: Path, top: str, family: _Family, mapped: Figures, seed: int, progress: Progress
+) -> Figures:
+    size = max(mapped.luts, mapped.flip_flops)
+    for device in sorted(family.devices, key=lambda device: size > _FILL * device.luts):
+        if mapped.dsps <= device.dsps and size <= device.luts:
+            progress(f"placing and routing {top} on {device.name}", 0, 1)
+            if report := _route(nextpnr, folder, device, seed):
+                return _routed(mapped, report, family, device)
+    return replace(mapped, note="it fits no device of this family")
 
 
 def _map(yosys: Path, folder: Path, top: str, family: _Family, dsp: bool) -> Figures:
