@@ -35,6 +35,11 @@ class DacWord:
         """The time slot in which this word of `layer` is sent."""
         return (layer + self.antenna) % layers
 
+    def wait(self, layers: int) -> int:
+        """The slots from its layer to its time slot, if slot 0 is made with the last of the `layers`."""
+        layer = self.sent_by(layers)[0]  # every layer that sends it gives the same
+        return layers - 1 + self.slot(layer, layers) - layer
+
 
 def plain_words(n: int) -> list[DacWord]:
     """The words of `n` antennas without gamma, in the order of a time slot's fields."""

@@ -81,17 +81,9 @@ def make_plan(
         return plan_modulator(design, options, matrix)
     interface = Interface(design, role_named(role), options)
     circuit = lower(design.datapath(role), matrix or (with_multipliers if options.dsp else cheapest))
-    lags = _lags(design.n, interface.layers) if interface.layers > 1 else {}
+    layers = interface.layers
+    lags = {word.name: word.wait(layers) for word in dac_words(design.n, layers)} if layers > 1 else {}
     return CorePlan(interface, schedule(circuit, BUDGETS[options.pipeline], lags))
-
-
-def _lags(n: int, layers: int) -> dict[str, int]:
-    """The clocks that each DAC word waits for its time slot. Slot 0 is made along with the last layer."""
-    lags = {}
-    for word in dac_words(n, layers):
-        layer = word.sent_by(layers)[0]  # every layer that sends it gives the same wait
-        lags[word.name] = layers - 1 + word.slot(layer, layers) - layer
-    return lags
 
 
 def estimate(design: Design, role: str, options: Options = _DEFAULT) -> Estimate:

@@ -49,12 +49,13 @@ class Chain:
                 held = piece if held is None else np.concatenate([held, piece])
                 settled = len(held) - self.reach
                 if settled - done >= step // 2:
-                    yield self._burst(held)[done:settled].reshape(-1, 4 * self.code.n)
+                    yield self.whole_burst(held)[done:settled].reshape(-1, 4 * self.code.n)
                     held, done = held[max(settled - self.reach, 0) :], min(settled, self.reach)
         if held is not None:
-            yield self._burst(held)[done:].reshape(-1, 4 * self.code.n)
+            yield self.whole_burst(held)[done:].reshape(-1, 4 * self.code.n)
 
-    def _burst(self, symbols: Array) -> Array:
+    def whole_burst(self, symbols: Array, present: Array | None = None) -> Array:
+        """The (N, layer, 4n) inputs for (N, layer, n) `symbols`. A codeword is silent unless `present`."""
         count, layers, n = symbols.shape
         outputs = self.members.outputs
         columns = run(self.members.nodes, dict(enumerate(symbols.reshape(-1, n).T)), list(outputs.values()))
@@ -71,15 +72,18 @@ class Chain:
                         *(t.ravel().tolist() for t in (layer_at, antenna_at, wrapped)), strict=True
                     )
                 ]
-                signals[f"{kind}_{part}"] = np.stack(sent, axis=1).reshape(-1, layer_at.shape[1])
+                words = np.stack(sent, axis=1)
+                if present is not None:
+                    words[~present] = 0
+                signals[f"{kind}_{part}"] = words.reshape(-1, layer_at.shape[1])
         inputs = np.empty((4 * n, count, layers), np.int32)
         inputs[: 3 * n] = list(by_layer.values())[: 3 * n]
-        moved = run_windows(self.windows, signals)["moved"].reshape(count, *layer_at.shape)
+        moved = _run_windows(self.windows, signals)["moved"].reshape(count, *layer_at.shape)
         inputs[3 * n + antenna_at, :, layer_at] = np.moveaxis(moved, 0, -1)
         return np.moveaxis(inputs, 0, -1)
 
 
-def run_windows(windows: Sequence[Window], signals: Mapping[str, Array]) -> dict[str, Array]:
+def _run_windows(windows: Sequence[Window], signals: Mapping[str, Array]) -> dict[str, Array]:
     """The last window's (slot, antenna) outputs, for the first's `signals` with silence on both sides."""
     margins = sum(window.behind for window in windows), sum(window.ahead for window in windows)
     current = {name: np.pad(values, (margins, (0, 0))) for name, values in signals.items()}

@@ -1,6 +1,7 @@
 """The search for the pulse filter: the shortest that meets its targets, in the cheapest integers."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import count
 
 import numpy as np
@@ -64,6 +65,7 @@ class Taps:
     values: tuple[int, ...]
 
 
+@lru_cache(maxsize=4)
 def shortest(rolloff: float, oversampling: int, qam: int) -> Targets:
     """The targets at the shortest span that meets them with room to spare."""
     for span in range(4, MAX_SPAN + 1, 2):

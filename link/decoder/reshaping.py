@@ -1,13 +1,9 @@
 """Whether a look-ahead design would send a codeword: between any neighbours, or between given ones."""
 
-from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cubeshape.golden.lookahead.model import run_windows
-from cubeshape.golden.lookahead.stages import FIRST_SIGNALS
-from cubeshape.golden.slots import DacWord, burst_sources
 from cubeshape.support.arrays import Array
 
 if TYPE_CHECKING:
@@ -54,37 +50,9 @@ def shaped_between(design: "Design", burst: Array, places: Array, symbols: Array
         around = places[part, None] + np.arange(-reach, reach + 1)
         windows = burst.take(around, axis=0, mode="clip")
         windows[:, reach] = symbols[part]
-        points[part] = _middles(design, windows, (around >= 0) & (around < len(burst)))
+        # The windows run through the stages as one burst, with silence beyond the real one's ends.
+        present = (around >= 0) & (around < len(burst))
+        inputs = design.chain.whole_burst(windows.reshape(-1, *symbols.shape[1:]), present.ravel())
+        middles = inputs[reach :: 2 * reach + 1].reshape(-1, 4 * design.n)
+        points[part] = design.burst_shaper.evaluate(middles).reshape(points[part].shape)
     return points
-
-
-def _middles(design: "Design", windows: Array, present: Array) -> Array:
-    """The middle codeword's points, for (K, 2 * reach + 1, layer, n) symbols with silence unless `present`.
-
-    The windows run through the stages as one burst. `shape_burst` could not put silence inside it.
-    """
-    chain, n = design.chain, design.n
-    layer_at, antenna_at, _ = burst_sources(design.lattice)
-    members = chain.members.evaluate(windows.reshape(-1, n)).reshape(*windows.shape[:3], -1)
-    members[~present] = 0
-    signals = {
-        name: members[:, :, layer_at, columns].reshape(-1, design.antennas)
-        for name, columns in _signal_columns(design).items()
-    }
-    moved = run_windows(chain.windows, signals)["moved"].reshape(*present.shape, *layer_at.shape)
-    inputs = np.pad(members[:, design.reach, :, : 3 * n], ((0, 0), (0, 0), (0, n)))
-    inputs[:, layer_at, 3 * n + antenna_at] = moved[:, design.reach]
-    return design.burst_shaper.evaluate(inputs.reshape(-1, 4 * n)).reshape(-1, design.layers, n, 2)
-
-
-@lru_cache(maxsize=16)
-def _signal_columns(design: "Design") -> dict[str, Array]:
-    """For each signal of the stages, a (slot, antenna) table of the outputs of `members` that give it."""
-    names, (_, antenna_at, wrapped) = list(design.chain.members.outputs), burst_sources(design.lattice)
-    tables = {name: np.empty(wrapped.shape, int) for name in FIRST_SIGNALS}
-    for name, table in tables.items():
-        kind, part = name.split("_")
-        for at in np.ndindex(table.shape):
-            word = DacWord(int(antenna_at[at]), part, bool(wrapped[at]))
-            table[at] = names.index(f"{kind}_{word.name}")
-    return tables

@@ -47,18 +47,13 @@ class Routes:
 
 def to_slots(design: Design, delay: int, kinds: Sequence[str] = ("",)) -> Routes:
     """Each rail's word in each slot, from the encoder's words. Their names start with each of the `kinds`."""
-    layer_at, antenna_at, wrapped = (table.T.tolist() for table in burst_sources(design.lattice))
+    _, antenna_at, wrapped = (table.T.tolist() for table in burst_sources(design.lattice))
     sources = {}
     for kind in kinds:
         for rail in plain_words(design.antennas):
-            sent = zip(layer_at[rail.antenna], antenna_at[rail.antenna], wrapped[rail.antenna], strict=True)
-            sources[kind + rail.name] = [
-                (
-                    kind + DacWord(antenna, rail.part, gamma).name,
-                    design.layers - 1 + slot % design.layers - layer,
-                )
-                for slot, (layer, antenna, gamma) in enumerate(sent)
-            ]
+            sent = zip(antenna_at[rail.antenna], wrapped[rail.antenna], strict=True)
+            words = (DacWord(antenna, rail.part, gamma) for antenna, gamma in sent)
+            sources[kind + rail.name] = [(kind + word.name, word.wait(design.layers)) for word in words]
     return Routes("Time slots: each word of a layer waits for the slot that sends it", sources, delay)
 
 
