@@ -19,5 +19,7 @@ TWIDDLE_FRAC: Final = 26
 # Fraction bits that the FFT carries, inside method `block` and inside the OFDM encoder.
 BLOCK_GUARD_BITS: Final = 8
 ENCODER_GUARD_BITS: Final = 18
-# Look-ahead takes a hexagon's step from a table that is addressed by t, cut to this many fraction bits.
-PLACE_FRAC: Final = 3
+# Look-ahead measures energy in the unit that puts a stage's threshold at this level.
+THRESHOLD_LEVEL: Final = 24
+# Its excess over the threshold, and a word's score, stop here. Higher ones are too rare to need ranking.
+MOST_EXCESS: Final = 7

@@ -120,8 +120,9 @@ def _choices(design: Design, moves: Moves, symbols: Sequence[int]) -> Vector:
         return [moves.choices[symbol] for symbol in symbols]
     index = _number([int(symbol) for symbol in symbols], [design.qam] * n)
     t = _in_hexagons(shaper, shaper.hexagon, _digits(index, shaper.radices))
-    tops = [math.floor(v * 8) % 16 for v in t]
-    return [moves.choices[tops[k] + 16 * tops[n + k]] for k in range(n)]
+    pairs = zip(t[:n], t[n:], strict=True)
+    halves = [[math.floor(2 * v) for v in (a + 2 * b, a - b, 2 * a + b)] for a, b in pairs]
+    return [moves.choices[u % 8 + v % 8 * 8 + w % 2 * 64] for u, v, w in halves]
 
 
 def _moved(design: Design, moves: Moves, symbols: Sequence[int], taken: Vector) -> list[Point]:

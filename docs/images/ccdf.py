@@ -4,27 +4,28 @@ from pathlib import Path
 
 from cubeshape.golden import Design
 from cubeshape.link import plots
-from cubeshape.link.papr import ccdf, figures
+from cubeshape.link.papr import figures, measure
 
+STORED = Path(__file__).parents[2] / "tests" / "designs" / "modulators"
 PLUS, HNF = plots.COLOURS[:2]
 CURVES = [
-    ("unshaped", {"method": "none"}, plots.GREY, "-"),
-    ("PLUS, the paper's rules", {"method": "plus", "search": "paper"}, PLUS, ":"),
-    ("HNF, the paper's rules", {"method": "hnf", "search": "paper"}, HNF, ":"),
-    ("PLUS, square", {"method": "plus"}, PLUS, "--"),
-    ("HNF, square", {"method": "hnf"}, HNF, "--"),
-    ("PLUS, round", {"method": "plus", "region": "round"}, PLUS, "-"),
-    ("HNF, round", {"method": "hnf", "region": "round"}, HNF, "-"),
+    ("plus round", "plus-round", PLUS, "--"),
+    ("plus, 3 stages", "plus-round-lookahead", PLUS, "-"),
+    ("hnf, 1 stage", "hnf-round-lookahead1", HNF, "--"),
+    ("hnf, 3 stages", "hnf-round-lookahead", HNF, "-"),
 ]
 
 
 def draw(figure):
     axes = figure.subplots()
-    for name, options, colour, dashes in CURVES:
-        curve = ccdf(Design.create("perfect4", 64, **options))
+    curves = [
+        (name, Design.load(STORED / f"perfect4-64-{file}.json"), *style) for name, file, *style in CURVES
+    ]
+    for name, design, colour, dashes in [("unshaped", curves[0][1].unshaped(), plots.GREY, "-"), *curves]:
+        curve = measure(design).waveform.pooled
         figures.draw_curve(axes, curve, f"{name}: {curve.at():.2f} dB", color=colour, linestyle=dashes)
-    figures.finish_ccdf(axes, "4x4 perfect code, 64-QAM: the DAC words of every input")
-    figure.legend(loc="outside right center", title="PAPR at 1e-4")
+    figures.finish_ccdf(axes, "4x4 perfect code, 64-QAM: the modulator's bit-exact samples", limits=False)
+    figure.legend(loc="outside right center", title="PAPR at 1e-4,\nafter the pulse filter")
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from ..encoder import Encoder
 from ..slots import dac_words
 
 MAX_STAGES = 4
-PHASES = 3  # the filtered signal is estimated at a slot, and a third and two thirds of a slot after it
+PHASES = (-1, 0, 1)  # the filtered signal is estimated at each slot, and a third of a slot on either side
 _MAX_REACH = 6  # slots
 _MAX_STEPS = 7
 
@@ -26,7 +26,7 @@ class Moves:
         positions: For each antenna, the position of the layer that it mostly sees.
         word_bits: The width of a rough word.
         rough: The encoder from a member to rough words. It leaves out the rounding of `plus`, which any
-            move in the layer changes.
+            move in the layer changes, and each antenna's phase, which changes no peak.
         step_words: For each of the encoder's words, what each step of its antenna's position adds to it.
     """
 
@@ -61,49 +61,56 @@ class Stages:
 
     Args:
         on_taps: The pulse at 0, 1, 2, ... slots from its centre.
-        between_taps: The pulse at 1/3 + k slots, for k from -len / 2 up to len / 2 - 1.
+        third_taps: The pulse at k + 1/3 slots, for k from 1 - len(on_taps) up to len(on_taps) - 1.
         frac: The fraction bits of those taps.
-        least_tap: A move is judged by the samples that it reaches through a tap of at least this size.
-        sample_bits: An estimate keeps this many low bits. One that wraps round still has a large square.
-        drop: The low bits that are rounded off its square.
-        thresholds: For each stage, the energy above which a sample counts.
+        ignored_bits: For a word 0, 1, 2, ... slots away, the low bits that the estimate leaves out.
+        on_probes: A move is judged by the samples on the slots that are up to this many from its own,
+        third_probes: and by those a third before and after the slots that are up to this many from it.
+        magnitude_bits: The magnitude of a sample's I or Q is limited to this many bits.
+        thresholds: For each stage, the energy above which a sample counts, in squares of half a bit.
         window: A move must be the best within this many slots on either side.
     """
 
     on_taps: tuple[int, ...]
-    between_taps: tuple[int, ...]
+    third_taps: tuple[int, ...]
     frac: int
-    least_tap: int
-    sample_bits: int
-    drop: int
+    ignored_bits: tuple[int, ...]
+    on_probes: int
+    third_probes: int
+    magnitude_bits: int
     thresholds: tuple[int, ...]
     window: int
 
-    def taps(self, phase: int) -> dict[int, int]:
-        """By k, what a word adds to the estimate that lies k slots and `phase` thirds after it."""
-        if phase == 0:
-            return {k: self.on_taps[abs(k)] for k in range(1 - len(self.on_taps), len(self.on_taps))}
-        taps = self.between_taps if phase == 1 else self.between_taps[::-1]
-        return dict(enumerate(taps, -len(taps) // 2))
+    @property
+    def sample_bits(self) -> int:
+        """A sample keeps this many low bits: its sign, its magnitude, and one that shows an overflow."""
+        return self.magnitude_bits + 2
+
+    def tap(self, slots: int, phase: int) -> int:
+        """What a word adds to the estimate that lies so many `slots`, and `phase` thirds, after it."""
+        return self.third_taps[len(self.on_taps) - 1 + phase * slots] if phase else self.on_taps[abs(slots)]
 
     @property
-    def probes(self) -> list[tuple[int, int, int]]:
-        """The samples by which a move is judged: their slot from the word's, their phase and their tap."""
-        every = ((k, phase, tap) for phase in range(PHASES) for k, tap in self.taps(phase).items())
-        return [probe for probe in every if abs(probe[2]) >= self.least_tap]
+    def probes(self) -> list[tuple[int, int]]:
+        """The samples by which a move is judged: their slot from the word's, and their phase."""
+        reaches = ((phase, self.third_probes if phase else self.on_probes) for phase in PHASES)
+        return [(slot, phase) for phase, reach in reaches for slot in range(-reach, reach + 1)]
 
     def check(self, count: int) -> None:
         """Refuse a file's integers unless they are `count` stages of a size that can be built."""
+        reach = len(self.on_taps)
         require(
             len(self.thresholds) == count
-            and 1 <= len(self.on_taps) <= _MAX_REACH
-            and len(self.between_taps) in range(2, 2 * _MAX_REACH + 1, 2)
-            and all(abs(tap) < 1 << 12 for tap in (*self.on_taps, *self.between_taps))
+            and 1 <= reach <= _MAX_REACH
+            and len(self.third_taps) == 2 * reach - 1
+            and all(abs(tap) < 1 << 12 for tap in (*self.on_taps, *self.third_taps))
             and 1 <= self.frac <= 10
-            and 1 <= self.least_tap <= self.on_taps[0]
-            and 4 <= self.sample_bits <= 8
-            and 1 <= self.drop <= 8
-            and all(0 <= threshold < 1 << 14 for threshold in self.thresholds)
+            and len(self.ignored_bits) == reach
+            and all(0 <= bits <= 3 for bits in self.ignored_bits)
+            and 0 <= self.on_probes < reach
+            and 0 <= self.third_probes < reach
+            and 4 <= self.magnitude_bits <= 6
+            and all(1 <= threshold < 1 << 16 for threshold in self.thresholds)
             and 1 <= self.window <= _MAX_REACH,
             "its look-ahead stages are malformed",
         )

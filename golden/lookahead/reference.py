@@ -1,10 +1,14 @@
 """The look-ahead stages in Python integers, a slot at a time. It shares nothing with their datapaths."""
 
+import math
 from collections.abc import Sequence
+from fractions import Fraction
 
+from ..format_constants import MOST_EXCESS, THRESHOLD_LEVEL
 from .parameters import Stages
 
 Pair = tuple[int, int]
+_HALF = Fraction(1, 2)
 
 
 def verdicts(stages: Stages, word_bits: int, words: Sequence[Pair], steps: Sequence[Pair]) -> list[bool]:
@@ -29,27 +33,31 @@ def wrapped(value: int, bits: int) -> int:
 
 
 def _score(stages: Stages, threshold: int, words: Sequence[Pair], slot: int, step: Pair) -> int:
-    most = 4 ** (stages.sample_bits - 1) // 2**stages.drop - 1
-
-    def excess(parts: Sequence[int]) -> int:
-        squares = (_rounded(wrapped(part, stages.sample_bits) ** 2, stages.drop) for part in parts)
-        return max(sum(min(square, most) for square in squares) - threshold, 0)
-
     gain = 0
-    for later, phase, tap in stages.probes:
-        sources = [(slot + later - k, weight) for k, weight in stages.taps(phase).items()]
-        sample = [
-            _rounded(
-                sum(weight * words[at][part] for at, weight in sources if 0 <= at < len(words)), stages.frac
-            )
-            for part in (0, 1)
-        ]
-        changed = [
-            value + _rounded(tap * change, stages.frac) for value, change in zip(sample, step, strict=True)
-        ]
-        gain += excess(sample) - excess(changed)
-    return min(max(gain, 0), max(most, 1))
+    for later, phase in stages.probes:
+        tap = stages.tap(later, phase)
+        sample = [_estimate(stages, words, part, slot + later, phase) for part in (0, 1)]
+        changes = [_nearest(Fraction(abs(tap) * part, 2**stages.frac)) for part in step]
+        changed = [v + change if tap > 0 else v - change for v, change in zip(sample, changes, strict=True)]
+        gain += _excess(stages, threshold, sample) - _excess(stages, threshold, changed)
+    return min(max(gain, 0), MOST_EXCESS)
 
 
-def _rounded(value: int, bits: int) -> int:
-    return int((value + 2 ** (bits - 1)) // 2**bits)
+def _estimate(stages: Stages, words: Sequence[Pair], part: int, slot: int, phase: int) -> int:
+    total, reach = 0, len(stages.on_taps)
+    for source in range(max(slot - reach + 1, 0), min(slot + reach, len(words))):
+        word, ignored = words[source][part], stages.ignored_bits[abs(slot - source)]
+        total += stages.tap(slot - source, phase) * (word - word % 2**ignored)
+    return total >> stages.frac
+
+
+def _excess(stages: Stages, threshold: int, sample: Sequence[int]) -> int:
+    energy = 0
+    for part in sample:
+        halves = min(abs(2 * wrapped(part, stages.sample_bits) + 1), 2 * 2**stages.magnitude_bits - 1)
+        energy += _nearest(Fraction(THRESHOLD_LEVEL * halves**2, threshold))
+    return min(max(energy - THRESHOLD_LEVEL, 0), MOST_EXCESS)
+
+
+def _nearest(value: Fraction) -> int:
+    return math.floor(value + _HALF)

@@ -13,6 +13,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 
+from ..format_constants import MOST_EXCESS, THRESHOLD_LEVEL
 from ..ir.datapath import Datapath
 from ..ir.graph import Graph, Value, dot
 from .parameters import PHASES, Stages
@@ -20,6 +21,7 @@ from .parameters import PHASES, Stages
 _Ranges = Mapping[str, tuple[int, int]]
 FIRST_SIGNALS = ("word_i", "word_q", "step_i", "step_q")
 _CARRIED = (*FIRST_SIGNALS, "moved")
+_SAMPLES = dict(zip(PHASES, ("early", "on", "late"), strict=True))
 
 
 @dataclass(frozen=True)
@@ -79,8 +81,7 @@ class _Builder:
 
     def read(self, signal: str, later: int = 0) -> Value:
         if (signal, later) not in self._reads:
-            when = f"_ahead{later}" if later > 0 else f"_behind{-later}" if later else "_now"
-            self._reads[signal, later] = self.g.input(signal + when, *self.ranges[signal])
+            self._reads[signal, later] = self.g.input(signal + _when(later), *self.ranges[signal])
         return self._reads[signal, later]
 
     def carried(self, *needed: str) -> dict[str, Value]:
@@ -92,68 +93,77 @@ class _Builder:
         return self.g.wrap(value, *_signed(self.stages.sample_bits), name)
 
     def excess(self, i: Value, q: Value, name: str) -> Value:
-        g, (lo, hi), drop = self.g, _signed(self.stages.sample_bits), self.stages.drop
-        most = (lo * lo >> drop) - 1  # one less than the square of the lowest, which would need another bit
-        squares = [min(v * v + (1 << drop - 1) >> drop, most) for v in range(lo, hi + 1)]
-        over = g.table(i, lo, [square - self.threshold for square in squares], f"{name}_i_square")
-        over = g.sum(over + g.table(q, lo, squares, f"{name}_q_square"), f"{name}_energy")
-        return self.positive(over, name)
-
-    def positive(self, value: Value, name: str) -> Value:
-        """The greater of `value` and 0."""
-        g = self.g
-        return g.select(g.negative(value, f"{name}_low"), Value(), value, name, within=(0, g.range(value)[1]))
+        """The energy of a sample above the threshold. Its parts are rounded down, so v stands for v + 1/2."""
+        g, (lo, hi) = self.g, _signed(self.stages.sample_bits)
+        top, most = (1 << self.stages.magnitude_bits) - 1, THRESHOLD_LEVEL + MOST_EXCESS
+        magnitudes = [min(max(v, -1 - v), top) for v in range(lo, hi + 1)]
+        exact = (THRESHOLD_LEVEL * (2 * m + 1) ** 2 for m in range(top + 1))
+        squares = [min((2 * square + self.threshold) // (2 * self.threshold), most) for square in exact]
+        energy = Value()
+        for part, value in (("i", i), ("q", q)):
+            magnitude = g.table(value, lo, magnitudes, f"{name}_{part}_magnitude")
+            energy += g.table(magnitude, 0, squares, f"{name}_{part}_square")
+        excesses = [min(max(level - THRESHOLD_LEVEL, 0), MOST_EXCESS) for level in range(2 * most + 1)]
+        return g.table(g.sum(energy, f"{name}_energy"), 0, excesses, f"{name}_excess")
 
     def finish(self, name: str, outputs: Mapping[str, Value]) -> Window:
         return Window(name, self.g.finish(outputs), tuple(self._reads))
 
 
 def _estimate(w: _Builder) -> dict[str, Value]:
-    g, stages, outputs = w.g, w.stages, {}
-    between = stages.taps(1)
+    outputs = {}
     for part in "iq":
-        word = f"word_{part}"
-        reach = range(1, len(stages.on_taps))
-        around = [g.sum(w.read(word, -k) + w.read(word, k), f"around{k}_{part}") for k in reach]
-        on = g.round(dot(stages.on_taps, [w.read(word), *around]), stages.frac, f"on_{part}")
-        # Phases 1 and 2 are mirror images, so their sum and their difference each need half the products.
-        pairs = [(k, w.read(word, -k), w.read(word, k + 1)) for k in range(len(between) // 2)]
-        even: Value = Value({}, 1 << stages.frac)
-        odd = Value()
-        for k, early, late in pairs:
-            even += g.sum(early + late, f"pair{k}_sum_{part}") * (between[k] + between[-1 - k])
-            odd += g.sum(early - late, f"pair{k}_difference_{part}") * (between[k] - between[-1 - k])
-        even, odd = g.sum(even, f"even_{part}"), g.sum(odd, f"odd_{part}")
-        thirds = [
-            g.floor(even + odd * sign, stages.frac + 1, f"third{p}_{part}") for p, sign in ((1, 1), (2, -1))
-        ]
-        for phase, value in enumerate([on, *thirds]):
-            outputs[f"sample{phase}_{part}"] = w.sample(value, f"sample{phase}_{part}")
-    for phase in range(PHASES):
-        i, q = (outputs[f"sample{phase}_{part}"] for part in "iq")
-        outputs[f"excess{phase}"] = w.excess(i, q, f"excess{phase}")
-    return outputs | w.carried("step_i", "step_q")
+        for name, value in zip(_SAMPLES.values(), _filtered(w, part), strict=True):
+            outputs[f"{name}_{part}"] = w.sample(value, f"{name}_{part}")
+    early, on, late = (
+        w.excess(outputs[f"{name}_i"], outputs[f"{name}_q"], name) for name in _SAMPLES.values()
+    )
+    return outputs | {"on_excess": on, "thirds_excess": early + late} | w.carried("step_i", "step_q")
+
+
+def _filtered(w: _Builder, part: str) -> list[Value]:
+    """One rail's samples. The early and the late one are mirror images, so they share their products."""
+    g, tap = w.g, w.stages.tap
+    on, even, odd = Value(), Value(), Value()
+    for k, ignored in enumerate(w.stages.ignored_bits):
+        before, after = (
+            g.floor(w.read(f"word_{part}", later), ignored, f"coarse_{part}{_when(later)}", frac=0)
+            for later in (-k, k)
+        )
+        both = g.sum(before + after, f"pair{k}_sum_{part}") if k else before
+        on += both * (tap(k, 0) << ignored)
+        even += both * (tap(k, 1) + tap(k, -1) << ignored)
+        odd += g.sum(before - after, f"pair{k}_difference_{part}") * (tap(k, 1) - tap(k, -1) << ignored)
+    even, odd = g.sum(even, f"even_{part}"), g.sum(odd, f"odd_{part}")
+    doubled = zip(_SAMPLES.values(), (even - odd, on * 2, even + odd), strict=True)
+    return [g.floor(value, w.stages.frac + 1, f"{name}_{part}_all") for name, value in doubled]
 
 
 def _score(w: _Builder) -> dict[str, Value]:
     g, stages = w.g, w.stages
+    sizes = dict.fromkeys(abs(stages.tap(*probe)) for probe in stages.probes)
     changes = {
-        (tap, part): g.sum(
-            g.round(w.read(f"step_{part}") * tap, stages.frac, f"change{k}_{part}"), f"change{k}_{part}"
+        (size, part): g.sum(
+            g.round(w.read(f"step_{part}") * size, stages.frac, f"change{k}_{part}"), f"change{k}_{part}"
         )
-        for k, tap in enumerate(dict.fromkeys(tap for _, _, tap in stages.probes))
+        for k, size in enumerate(sizes)
         for part in "iq"
     }
     gain = Value()
-    for k, (later, phase, tap) in enumerate(stages.probes):
+    for name, reach in (("on_excess", stages.on_probes), ("thirds_excess", stages.third_probes)):
+        for later in range(-reach, reach + 1):
+            gain += w.read(name, later)
+    for k, (later, phase) in enumerate(stages.probes):
+        tap = stages.tap(later, phase)
         i, q = (
-            w.sample(w.read(f"sample{phase}_{part}", later) + changes[tap, part], f"probe{k}_{part}")
+            w.sample(
+                w.read(f"{_SAMPLES[phase]}_{part}", later) + changes[abs(tap), part] * (-1 if tap < 0 else 1),
+                f"probe{k}_{part}",
+            )
             for part in "iq"
         )
-        gain += w.read(f"excess{phase}", later) - w.excess(i, q, f"probe{k}_excess")
-    # Larger gains are too rare to need ranking, and would widen every comparison.
-    gain, most = g.sum(gain, "gain"), (1 << 2 * stages.sample_bits - 2 - stages.drop) - 1
-    return {"score": g.saturate(gain, 0, max(most, 1), "score")[0]} | w.carried()
+        gain -= w.excess(i, q, f"probe{k}")
+    return {"score": g.saturate(g.sum(gain, "gain"), 0, MOST_EXCESS, "score")[0]} | w.carried()
 
 
 def _choose(w: _Builder) -> dict[str, Value]:
@@ -169,6 +179,10 @@ def _choose(w: _Builder) -> dict[str, Value]:
         for name, old, new in ((f"word_{part}", word, word + step), (f"step_{part}", step, step * -1)):
             outputs[name] = g.select(stays, old, g.wrap(new, *w.ranges[name], f"{name}_moved"), name)
     return outputs
+
+
+def _when(later: int) -> str:
+    return f"_ahead{later}" if later > 0 else f"_behind{-later}" if later else "_now"
 
 
 def _signed(bits: int) -> tuple[int, int]:

@@ -15,7 +15,7 @@ from ..codes import Code
 from ..lookahead.bounds import moved_amplitudes, point_bits_within
 from ..lookahead.members import members_path, moved_path
 from ..lookahead.model import Chain
-from ..lookahead.parameters import Lookahead, Moves, Stages
+from ..lookahead.parameters import PHASES, Lookahead, Moves, Stages
 from ..lookahead.stages import windows
 from ..modulator.pulse import root_raised_cosine
 from ..options import Options
@@ -28,18 +28,21 @@ from .score import hardware_cost
 
 _WORD_BITS = 7
 _MOST_POWER = 3.4  # of a moved point, over the mean. A higher one would never lower a peak.
-_SAMPLE_RANGE = 2.7  # the root mean squares that an estimate's bits hold
 _SYMBOLS = 1 << 19  # in the burst on which candidates are scored
-_THRESHOLD = 2.6  # the energy, over the mean, from which tuning starts
+_THRESHOLD = 2.85  # the energy, over the mean, from which tuning starts
+_IGNORED_SHARE = 0.25  # of a sample's last bit: the most that a neighbour's ignored bits may be worth
+_TAP_SLACK = 0.06  # of a tap: how far it may move to a value that takes fewer adders
 _SETTINGS: dict[str, tuple[Any, ...]] = {
-    "sample_bits": (6, 7),
-    "reach": (2, 3, 4),
-    "least": (0.04, 0.075, 0.11),
+    "magnitude_bits": (5, 6),
+    "reach": (3, 4, 5),
+    "third_probes": (1, 2, 3),
+    "on_probes": (0, 1, 2),
     "window": (2, 3),
-    "frac": (5, 6),
+    "frac": (6, 7),
+    "most_magnitude": (1.95, 2.0, 2.1, 2.2),
 }
 _POWER_WEIGHT = 0.5
-_COST_WEIGHT = 0.1  # dB for each doubling of the stages' hardware
+_DB_PER_LUT = 7e-5  # what the stages' hardware must earn
 
 
 @dataclass(frozen=True)
@@ -54,14 +57,16 @@ class Found:
 
 @dataclass(frozen=True)
 class _Recipe:
-    """What is tuned. A threshold is an energy over the mean, and `least` a share of the pulse's peak."""
+    """What is tuned. Energies and magnitudes are over those of the mean power. The rest is as in `Stages`."""
 
     thresholds: tuple[float, ...]
-    reach: int = 3
-    least: float = 0.075
-    sample_bits: int = 6
-    frac: int = 5
-    window: int = 2
+    most_magnitude: float = 2.1
+    magnitude_bits: int = 5
+    reach: int = 4
+    third_probes: int = 2
+    on_probes: int = 0
+    frac: int = 6
+    window: int = 3
 
 
 def search(code: Code, shaper: Movable, plain: PeakStatistics, options: Options, progress: Progress) -> Found:
@@ -78,11 +83,13 @@ def search(code: Code, shaper: Movable, plain: PeakStatistics, options: Options,
         return _quantised(recipe, rolloff, rough_rms)
 
     start = _Recipe((_THRESHOLD,) * (options.lookahead or 0))
-    best = _tuned(start, lambda recipe: trial.score(stages(recipe)), min(options.effort, 3), progress)
-    points = trial.points(stages(best))
+    best = stages(_tuned(start, lambda recipe: trial.score(stages(recipe)), min(options.effort, 3), progress))
+    if options.effort:
+        best = _with_cheaper_taps(best, trial.score)
+    points = trial.points(best)
     power = np.mean(np.abs(trial.signal(points)) ** 2, axis=0)
     statistics = PeakStatistics(plain.centre, power, amplitudes, None)
-    return Found(Lookahead(moves, stages(best)), statistics, trial.point_bits, points)
+    return Found(Lookahead(moves, best), statistics, trial.point_bits, points)
 
 
 def _tuned(recipe: _Recipe, score: Callable[[_Recipe], float], rounds: int, progress: Progress) -> _Recipe:
@@ -103,18 +110,39 @@ def _tuned(recipe: _Recipe, score: Callable[[_Recipe], float], rounds: int, prog
     return recipe
 
 
+def _with_cheaper_taps(stages: Stages, score: Callable[[Stages], float]) -> Stages:
+    """Try each tap at the values near it that take fewer adders, and keep one if the `score` falls."""
+    for field in ("on_taps", "third_taps"):
+        for k, tap in enumerate(getattr(stages, field)):
+            taps, slack = getattr(stages, field), max(round(abs(tap) * _TAP_SLACK), 1)
+            near = np.arange(tap - slack, tap + slack + 1)
+            cheaper = near[encoding.signed_digits(near) < encoding.signed_digits(np.array(tap))].tolist()
+            changes: list[dict[str, Any]] = [{field: (*taps[:k], v, *taps[k + 1 :])} for v in cheaper]
+            stages = min([stages, *(replace(stages, **change) for change in changes)], key=score)
+    return stages
+
+
 def _quantised(recipe: _Recipe, rolloff: float, rough_rms: float) -> Stages:
-    sample_rms = (1 << recipe.sample_bits - 1) / _SAMPLE_RANGE
-    frac = recipe.frac + 7 - recipe.sample_bits
+    sample_rms = (1 << recipe.magnitude_bits) / recipe.most_magnitude
+    frac, reach = recipe.frac + 5 - recipe.magnitude_bits, recipe.reach
     gain = sample_rms / rough_rms * 2**frac
-    on, between = (
-        tuple(np.rint(gain * root_raised_cosine(times, rolloff)).astype(int).tolist())
-        for times in (np.arange(recipe.reach), np.arange(-recipe.reach, recipe.reach) + 1 / 3)
+    on, thirds = (
+        np.rint(gain * root_raised_cosine(times, rolloff)).astype(int)
+        for times in (np.arange(reach), np.arange(1 - reach, reach) + 1 / 3)
     )
-    drop = 2 * recipe.sample_bits - 8  # a square keeps six bits
-    thresholds = tuple(round(level * sample_rms**2 / 2**drop) for level in recipe.thresholds)
-    least = max(round(recipe.least * on[0]), 1)
-    return Stages(on, between, frac, least, recipe.sample_bits, drop, thresholds, recipe.window)
+    largest = np.abs([on, thirds[reach - 1 :], thirds[reach - 1 :: -1]]).max(axis=0).clip(1)
+    ignored = np.log2(_IGNORED_SHARE * 2**frac / largest).clip(0, 3).astype(int)
+    return Stages(
+        on_taps=tuple(on.tolist()),
+        third_taps=tuple(thirds.tolist()),
+        frac=frac,
+        ignored_bits=tuple(ignored.tolist()),
+        on_probes=min(recipe.on_probes, reach - 1),
+        third_probes=min(recipe.third_probes, reach - 1),
+        magnitude_bits=recipe.magnitude_bits,
+        thresholds=tuple(round(level * (2 * sample_rms) ** 2) for level in recipe.thresholds),
+        window=recipe.window,
+    )
 
 
 def _moves(code: Code, cell: Cell, plain: PeakStatistics) -> tuple[Moves, Array, float]:
@@ -132,10 +160,14 @@ def _moves(code: Code, cell: Cell, plain: PeakStatistics) -> tuple[Moves, Array,
     choices[~cell.used] = 0
 
     amplitudes = moved_amplitudes(cell, cell.steps, choices.tolist()) * (1 + 1e-9)
-    rough, scale = encoding.fit(replace(code, matrix=cell.generator), cell.centre, amplitudes, _WORD_BITS)
+    # An antenna's phase changes no peak, and most codes are real without it. OFDM's rows share one antenna.
+    largest = cell.generator[antennas, np.abs(cell.generator).argmax(axis=1)]
+    turns = np.ones(n) if code.is_ofdm else np.abs(largest) / largest
+    turned = replace(code, matrix=turns[:, None] * cell.generator)
+    rough, scale = encoding.fit(turned, cell.centre, amplitudes, _WORD_BITS)
     step_words = []
     for word in dac_words(n, 1 if code.gamma is None else n):
-        change = scale * (steps @ own[:, word.antenna]) * (code.gamma if word.gamma else 1)
+        change = scale * (steps @ (own * turns)[:, word.antenna]) * (code.gamma if word.gamma else 1)
         limit = (1 << _WORD_BITS) - 1
         step_words.append(np.rint(change.real if word.part == "i" else change.imag).clip(-limit, limit))
     moves = Moves(
@@ -177,9 +209,14 @@ class _Trial:
 
     def score(self, stages: Stages) -> float:
         if stages not in self._scores:
-            cost = sum(hardware_cost(window.path) for window in windows(stages, self._word_bits))
-            self._scores[stages] = self._peak_db(self.points(stages)) + _COST_WEIGHT * math.log2(cost)
+            self._scores[stages] = self._peak_db(self.points(stages)) + _DB_PER_LUT * self._luts(stages)
         return self._scores[stages]
+
+    def _luts(self, stages: Stages) -> int:
+        """Roughly: the adders, and for each sample that is judged, two tables of five-bit squares."""
+        tables = 2 * (len(PHASES) + len(stages.probes)) * len(stages.thresholds)
+        adders = sum(hardware_cost(window.path) for window in windows(stages, self._word_bits))
+        return adders + tables * (5 << stages.magnitude_bits - 4)
 
     def _peak_db(self, points: Array) -> float:
         from scipy import fft

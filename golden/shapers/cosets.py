@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -11,12 +12,12 @@ from cubeshape.support.arrays import Array, Matrix, is_square
 from cubeshape.support.errors import require
 
 from ..codes import Code
-from ..format_constants import CENTRE_FRAC, CHUNK_BITS, NEIGHBOURS, PLACE_FRAC
+from ..format_constants import CENTRE_FRAC, CHUNK_BITS, NEIGHBOURS
 from ..ir.division import chunks, floor_div
 from ..ir.graph import Graph, Value, dot, join, product
 from .bounds import envelope_bound
 from .box import Box
-from .hexagon import CORNERS, PLACE_SIDE, Hexagon, moves, place, place_corners
+from .hexagon import CORNERS, PLACES, Hexagon, moves, place, place_corners
 from .labels import halves
 from .lifting import lanes
 from .modulus import Modulus
@@ -85,8 +86,7 @@ class Cosets:
             require(not self.rails, "a hexagon needs both rails")
             self.hexagon.check(self.modulus, self.chunk_leaders)
         require(
-            not self.any_member
-            or (self.hexagon and not self.hexagon.pruning and self.hexagon.frac > PLACE_FRAC),
+            not self.any_member or (self.hexagon and not self.hexagon.pruning),
             "look-ahead needs a hexagon without pruning",
         )
 
@@ -133,15 +133,13 @@ class Cosets:
         return symbols, flags
 
     def peak_bound(self, code: Code, centre: Array) -> Array:
-        n, copies = code.n, 2 if self.rails else 1
-        modulus = self.modulus
-        edges = self.box.edges(modulus) if self.box else modulus.matrix
-        response = code.basis @ np.kron(np.eye(copies), np.array(edges, float))
-        offset = code.basis @ (np.tile(modulus.centre, copies) / 2**CENTRE_FRAC - centre)
+        n, modulus = code.n, self.modulus
         if not self.hexagon:
+            assert self.box is not None
+            response, offset = self._seen(code, centre, self.box.edges(modulus))
             return envelope_bound(response, np.zeros((1, 2)), response / 2, offset)
-        corners = np.array(CORNERS, float)
-        slack = response * np.array(self.hexagon.errors(modulus, self.chunk_leaders), float)
+        cell = self.cell(code, centre)
+        response, corners, slack, offset = cell.response, cell.outline, cell.slack, cell.offset
         pruning = self.hexagon.pruning
         if not pruning:
             return envelope_bound(response, corners, slack, offset)
@@ -156,7 +154,7 @@ class Cosets:
 
     @property
     def places(self) -> int:
-        return PLACE_SIDE**2 if self.any_member else 0
+        return PLACES if self.any_member else 0
 
     def member(self, g: Graph, symbols: Sequence[Value]) -> tuple[list[Value], list[Value]]:
         assert self.hexagon is not None
@@ -171,9 +169,8 @@ class Cosets:
 
     def cell(self, code: Code, centre: Array) -> Cell:
         assert self.hexagon is not None
-        response = code.basis @ np.array(self.modulus.matrix, float)
+        response, offset = self._seen(code, centre, self.modulus.matrix)
         slack = response * np.array(self.hexagon.errors(self.modulus, self.chunk_leaders), float)
-        offset = code.basis @ (np.array(self.modulus.centre) / 2**CENTRE_FRAC - centre)
         outline = np.array(CORNERS, float)
         return Cell(
             response,
@@ -187,6 +184,14 @@ class Cosets:
             code.generator,
             centre,
         )
+
+    def _seen(
+        self, code: Code, centre: Array, edges: Sequence[Sequence[Fraction | int]]
+    ) -> tuple[Array, Array]:
+        """What the antennas see of each of a cell's `edges`, and of its middle."""
+        copies = 2 if self.rails else 1
+        response = code.basis @ np.kron(np.eye(copies), np.array(edges, float))
+        return response, code.basis @ (np.tile(self.modulus.centre, copies) / 2**CENTRE_FRAC - centre)
 
     @property
     def _lanes(self) -> tuple[str, ...]:

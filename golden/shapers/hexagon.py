@@ -15,7 +15,7 @@ import numpy as np
 from cubeshape.support.arrays import Array, Matrix, is_square
 from cubeshape.support.errors import require
 
-from ..format_constants import CENTRE_FRAC, CHUNK_BITS, NEIGHBOURS, PLACE_FRAC
+from ..format_constants import CENTRE_FRAC, CHUNK_BITS, NEIGHBOURS
 from ..ir.graph import Graph, Value, dot
 from .modulus import HALF, Modulus, times
 
@@ -24,7 +24,10 @@ CORNERS = tuple(
     (Fraction(a, 3), Fraction(b, 3)) for a, b in ((1, 1), (2, -1), (1, -2), (-1, -1), (-2, 1), (-1, 2))
 )
 MAX_PRUNING_ENTRY = 1 << 10
-PLACE_SIDE = 2 << PLACE_FRAC  # t lies within +-1
+# Each of these forms of a pair of t is within +-1 in the hexagon. The third is the sum of the other two.
+_ACROSS = ((1, 2), (1, -1), (2, 1))
+_PLACE_BITS = (3, 3, 1)  # of each form, counted in halves
+PLACES = 1 << sum(_PLACE_BITS)
 
 
 @dataclass(frozen=True)
@@ -110,26 +113,25 @@ class Hexagon:
 
 
 def place(g: Graph, first: Value, second: Value, frac: int, name: str) -> Value:
-    """Which square of a grid over the hexagon a pair of t lies in: the top bits of both, side by side."""
-    tops = [
-        g.wrap(
-            g.floor(t, frac - PLACE_FRAC, f"{name}_{axis}_all", frac=frac),
-            0,
-            PLACE_SIDE - 1,
-            f"{name}_{axis}",
-        )
-        for axis, t in zip("ab", (first, second), strict=True)
-    ]
-    return g.sum(tops[0] + tops[1] * PLACE_SIDE, name)
+    """Which triangle of a grid a pair of t lies in. 24 fill the hexagon, and each faces one neighbour."""
+    address, shift = Value(), 0
+    for k, (form, bits) in enumerate(zip(_ACROSS, _PLACE_BITS, strict=True)):
+        halves = g.floor(dot(form, (first, second)), frac - 1, f"{name}_across{k}_all", frac=frac)
+        address += g.wrap(halves, 0, (1 << bits) - 1, f"{name}_across{k}") * (1 << shift)
+        shift += bits
+    return g.sum(address, name)
 
 
 def place_corners() -> tuple[Array, Array]:
-    """The (places, 4, 2) corners of each square of that grid, and whether it meets the hexagon."""
-    signed = (np.arange(PLACE_SIDE) + PLACE_SIDE // 2) % PLACE_SIDE - PLACE_SIDE // 2
-    lowest = np.stack([np.tile(signed, PLACE_SIDE), np.repeat(signed, PLACE_SIDE)], axis=1)
-    corners = (lowest[:, None] + [(0, 0), (0, 1), (1, 0), (1, 1)]) / 2**PLACE_FRAC
-    across = corners @ np.array([(2, 1), (1, 2), (1, -1)]).T  # each is within +-1 in the hexagon
-    return corners, np.all((across.min(axis=1) <= 1) & (across.max(axis=1) >= -1), axis=1)
+    """The (places, 3, 2) corners of each triangle of that grid, and whether it meets the hexagon."""
+    third, *codes = np.indices([1 << bits for bits in reversed(_PLACE_BITS)]).reshape(3, -1)
+    lowest = (np.stack(codes[::-1], axis=1) + 4) % 8 - 4
+    # The first two forms leave a rhombus, and the third says on which side of its short diagonal t lies.
+    upper = (third - lowest.sum(axis=1)) % 2
+    halves = np.stack([*(lowest + unit for unit in np.eye(2)), lowest + upper[:, None]], axis=1)
+    across = np.concatenate([halves, halves.sum(axis=2, keepdims=True)], axis=2)
+    meets = np.all((across.min(axis=1) <= 2) & (across.max(axis=1) >= -2), axis=1)
+    return halves / 2 @ np.linalg.inv(_ACROSS[:2]).T, meets
 
 
 def moves(n: int) -> list[tuple[int, ...]]:

@@ -17,28 +17,22 @@ class Gate:
     signal has to cross the chip and then fan out within one clock.
 
     Args:
-        sections: Where its signals are declared.
-        part: The section that they go in.
+        part: The section that its signals go in.
         name: Starts their names.
         before: The flag, in the stage before that one.
         enables: The source of the clock enable.
     """
 
-    def __init__(self, sections: Sections, part: Module, name: str, before: Value, enables: Enables) -> None:
-        self._sections, self._part, self._name = sections, part, name
-        self._before, self._enables = before, enables
+    def __init__(self, part: Module, name: str, before: Value, enables: Enables) -> None:
+        self._part, self._name, self._before, self._enables = part, name, before, enables
         self._gates: list[Value] = []
         self._bits = 0
 
     def take(self, bits: int) -> Value:
         """The enable for a register of `bits` bits."""
         if not self._gates or (self._bits >= _BITS_PER_GATE and self._enables.copies):
-            name, enable = f"{self._name}_moves{len(self._gates)}", self._enables.own_copy()
-            flag = self._sections.control(f"{name}_flag")
-            load(self._part, flag, self._before, enable)
-            self._gates.append(
-                self._sections.wire(self._part, name, flag if enable is None else flag & enable)
-            )
+            name = f"{self._name}_moves{len(self._gates)}"
+            self._gates.append(self._enables.gate(self._part, name, self._before))
             self._bits = 0
         self._bits += bits
         return self._gates[-1]

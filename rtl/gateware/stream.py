@@ -13,7 +13,7 @@ from .sections import Sections, load
 # In register bits. In a large core, one enable for every register would be the longest path.
 _MOST_BITS_FOR_ONE_ENABLE = 2400
 _MOST_BITS_FOR_SHARED_FLAGS = 8000
-_BITS_PER_COPY, _BITS_PER_COPY_WITH_OWN_FLAGS = 400, 256
+_BITS_PER_COPY, _BITS_PER_COPY_WITH_OWN_FLAGS, _BITS_PER_COPY_IF_SCATTERED = 400, 256, 160
 
 
 def add_clock_enable(sections: Sections) -> Signal:
@@ -28,14 +28,22 @@ class Enables:
         sections: Where the copies are declared.
         clock_enable: From `add_clock_enable`, or None.
         registers: How many register bits will ask for it.
+        scattered: Most of them only pass values on, so a placer spreads them widely. Each copy serves fewer.
     """
 
-    def __init__(self, sections: Sections, clock_enable: Signal | None, registers: int) -> None:
+    def __init__(
+        self, sections: Sections, clock_enable: Signal | None, registers: int, *, scattered: bool = False
+    ) -> None:
         self.copies: list[Signal] = []
         self._sections, self.clock_enable = sections, clock_enable
         self._copied = clock_enable is not None and registers > _MOST_BITS_FOR_ONE_ENABLE
         self._own_flags = registers > _MOST_BITS_FOR_SHARED_FLAGS
+        self._scattered = scattered and self._copied and self._own_flags
+        self._bits_per_copy = _BITS_PER_COPY_WITH_OWN_FLAGS if self._own_flags else _BITS_PER_COPY
+        if self._scattered:
+            self._bits_per_copy = _BITS_PER_COPY_IF_SCATTERED
         self._lanes: dict[int, tuple[Signal, int]] = {}  # the copy in use, and the bits that it has
+        self._gates: list[tuple[Signal, Signal, Value]] = []  # a register, its copy, and its next flag
 
     def take(self, bits: int, lane: int = 0) -> Signal | None:
         """The enable for a register of `bits` bits.
@@ -45,7 +53,7 @@ class Enables:
         if not self._copied:
             return self.clock_enable
         copy, used = self._lanes.get(lane, (None, 0))
-        if copy is None or used >= (_BITS_PER_COPY_WITH_OWN_FLAGS if self._own_flags else _BITS_PER_COPY):
+        if copy is None or used >= self._bits_per_copy:
             copy, used = self._new_copy(), 0
         self._lanes[lane] = copy, used + bits
         return copy
@@ -53,6 +61,17 @@ class Enables:
     def own_copy(self) -> Signal | None:
         """If there are copies, one that nothing else reads, so that it can lie beside its reader."""
         return self._new_copy() if self._copied else self.clock_enable
+
+    def gate(self, part: Module, name: str, before: Value) -> Value:
+        """The enable, while a stage has the flag that is `before` in the stage before it."""
+        enable, flag = self.own_copy(), self._sections.control(f"{name}_flag")
+        load(part, flag, before, enable)
+        if enable is None or not self._scattered:
+            return self._sections.wire(part, name, when(enable, flag))
+        # Straight from a register, it has the whole clock to reach its readers.
+        gate = self._sections.control(name, 1, f"always equal to clock_enable & {flag.name}")
+        self._gates.append((gate, enable, Mux(enable, before, flag)))
+        return gate
 
     def _new_copy(self) -> Signal:
         name = f"clock_enable_copy{len(self.copies)}"
@@ -78,6 +97,7 @@ class Enables:
             part.d.sync += offered.eq(last | ~self.copies[0] | offered & ~sink.ready)
             free = sink.ready | ~offered
         part.d.sync += [copy.eq(free | copy & ~last) for copy in self.copies]
+        part.d.sync += [gate.eq((free | copy & ~last) & flag) for gate, copy, flag in self._gates]
 
 
 def add_valid_chain(sections: Sections, input_valid: Value, depth: int, enable: Value | None) -> list[Value]:

@@ -62,7 +62,7 @@ def _add_engine(
     for window, schedule in zip(plan.design.chain.windows, plan.windows, strict=True):
         name = f"{engine}_{window.name}"
         part = sections.add(f"{name}_window", f"Look-ahead {engine}, {window.name}: the slots that it sees")
-        gate = Gate(sections, part, name, flow.valid[stage - 1], enables)
+        gate = Gate(part, name, flow.valid[stage - 1], enables)
         lines = {
             signal: add_taps(
                 sections, part, f"{name}_{signal}", signals[signal], slots * plan.turns, gate, cleared=True
@@ -86,11 +86,11 @@ def _add_wait(
 ) -> list[Value]:
     """The `values` of stage `start`, as many slots and as many stages later as their verdicts."""
     part = sections.add("member_wait", "Look-ahead: the members wait for their verdicts")
-    gate = Gate(sections, part, "member_wait", flow.first[start - 1], enables)
+    gate = Gate(part, "member_wait", flow.first[start - 1], enables)
     held = add_taps(sections, part, "member_wait", Cat(values), plan.verdict_routes.delay, gate)[-1]
     # A value stays for a whole slot, so one register takes it through as many stages as that has clocks.
     for stage in range(start, plan.end, plan.turns):
-        gate = Gate(sections, part, f"member_s{stage}", flow.first[stage - 1], enables)
+        gate = Gate(part, f"member_s{stage}", flow.first[stage - 1], enables)
         held = add_taps(sections, part, f"member_s{stage}", held, 1, gate)[1]
     parts = []
     for value in values:

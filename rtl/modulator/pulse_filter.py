@@ -48,7 +48,7 @@ def _add_engine(
     turns, modulator, bits = plan.clocks, plan.modulator, plan.interface.design.dac_bits
     part = sections.add(f"{name}_history", f"{name}: the rails take turns, and their past words follow")
     word = add_serialiser(sections, part, f"{name}_turn", words, flow.first[plan.filter_start - 1], enables)
-    gate = Gate(sections, part, name, flow.valid[plan.filter_start - 1], enables)
+    gate = Gate(part, name, flow.valid[plan.filter_start - 1], enables)
     history = add_taps(sections, part, f"{name}_word", word, (modulator.span - 1) * turns, gate, cleared=True)
     widths = dict.fromkeys(plan.pulse_filter.circuit.outputs, bits)
     outputs = add_signed_pipeline(sections, plan.pulse_filter, history[::turns], enables, widths, f"{name}_")

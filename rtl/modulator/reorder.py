@@ -25,7 +25,7 @@ def add_reorder(
     Like the `values`, they count on a slot's first clock.
     """
     part = sections.add(name, routes.title)
-    gate = Gate(sections, part, name, flow.first[stage - 1], enables)
+    gate = Gate(part, name, flow.first[stage - 1], enables)
     lines = {
         source: add_taps(sections, part, f"{name}_{source}", values[source], wait, gate)
         for source, wait in routes.longest_waits.items()

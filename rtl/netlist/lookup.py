@@ -104,12 +104,18 @@ def _support(truth: str) -> tuple[tuple[int, ...], str]:
 def _table(
     pool: CellPool, address: Bits, entries: Sequence[int], width: int, name: str, signed: bool
 ) -> Bits:
+    masked = tuple(entry % (1 << width) for entry in entries)
     if len(address) > _LARGEST_TABLE:
+        columns = functions(masked, width)
+        if all(len(support) <= LUT_INPUTS for support, _ in columns):  # each bit is one LUT of its own
+            return tuple(
+                _table(pool, tuple(address[j] for j in support), list(map(int, truth)), 1, name, False)[0]
+                for support, truth in columns
+            )
         half = len(entries) // 2
         low = _table(pool, address[:-1], entries[:half], width, name, signed)
         high = _table(pool, address[:-1], entries[half:], width, name, signed)
         return low if low == high else pool.cell(Kind.SELECT, name, width, (address[-1:], high, low)).bits
-    masked = tuple(entry % (1 << width) for entry in entries)
     wires = [
         address[support[0]] if truth == "01" else {"0": ZERO, "1": ONE}.get(truth)
         for support, truth in functions(masked, width)

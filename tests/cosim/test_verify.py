@@ -118,7 +118,7 @@ def random_matrix(kind, n):
         full("real", 16, None, 64, "plus", "square", "verilator"),
         full("complex", 3, None, 256, "snf", "round", "verilator"),
         full("unitary", 9, -1, 16, "plus", "square", "verilator"),
-        full("unitary", 16, None, 64, "plus", "square", "icarus"),
+        full("unitary", 16, None, 64, "plus", "square", "verilator"),
         full("complex", 16, None, 16, "hnf", "square", "verilator"),
         full("real", 16, 1j, 16, "plus", "square", "verilator"),
     ],

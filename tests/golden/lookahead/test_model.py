@@ -32,13 +32,18 @@ def burst_of(design, codewords):
     return np.random.default_rng(1).integers(design.qam, size=(codewords, design.layers, design.n))
 
 
+def moved_layers(design, symbols):
+    plain = design.shape(symbols.reshape(-1, design.n))
+    return np.any(design.shape_burst(symbols).reshape(plain.shape) != plain, axis=(1, 2))
+
+
 def test_the_model_is_the_reference(design):
-    symbols = burst_of(design, 600 // (design.layers * design.n))
-    points = design.shape_burst(symbols)
+    """The reference is slow and moves can be rare, so the burst is cut from round a move in a longer one."""
+    longer, half = burst_of(design, 2000), 300 // (design.layers * design.n)
+    start = max(moved_layers(design, longer).argmax() // design.layers - half, 0)
+    symbols = longer[start : start + 2 * half]
+    points, moved = design.shape_burst(symbols), moved_layers(design, symbols)
     np.testing.assert_array_equal(points, reference.shape_burst(design, symbols.tolist()))
-    moved = np.any(
-        points.reshape(-1, design.n, 2) != design.shape(symbols.reshape(-1, design.n)), axis=(1, 2)
-    )
     assert moved.any()
     first = moved.argmax()
     assert (

@@ -2,6 +2,7 @@
 
 import json
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from scipy import signal
 from cubeshape.golden import Design, InputError, designfile
 
 PACKET = np.random.default_rng(1).bytes(30_000)
+WITH_LOOKAHEAD = Path(__file__).parents[2] / "designs" / "modulators" / "perfect4-64-hnf-round-lookahead.json"
 
 
 @pytest.fixture(scope="module")
@@ -86,9 +88,12 @@ def test_the_scale_uses_the_range_and_backoff_lowers_it(design):
 
 
 @pytest.mark.full
-@pytest.mark.parametrize("wishes", [("perfect4", 64, "plus", "round"), ("golden", 64, "none"), ("dft16",)])
+@pytest.mark.parametrize(
+    "wishes", [("perfect4", 64, "plus", "round"), ("golden", 64, "none"), ("dft16",), None]
+)
 def test_random_data_saturate_less_than_once_in_ten_million_samples(designs, wishes):
-    design, rng = designs(*wishes).with_modulator(0.25), np.random.default_rng(2)
+    design = designs(*wishes).with_modulator(0.25) if wishes else Design.load(WITH_LOOKAHEAD)
+    rng = np.random.default_rng(2)
     samples = clipped = 0
     for block in design.modulate_stream(iter(lambda: rng.bytes(1 << 16), None)):
         samples, clipped = samples + len(block.words), clipped + block.clipped.sum()
