@@ -2,9 +2,10 @@
 
     python benchmarks/modulator_table.py [--only PATTERN] [--workers 2]
 
-Each is the median of three placer seeds, at one sample a clock and without DSP blocks. Needs the extra
-`synth`. It takes over an hour of CPU time, so each result is cached on the content of its Verilog.
-Prints Markdown. Exits 1 if `hnf` with three stages misses a target.
+All are at one sample a clock, without DSP blocks. Those in the README are the median of three placer seeds,
+and the others are from the first. Needs the extra `synth`. It takes about an hour of CPU time, so each result
+is cached on the content of its Verilog. Prints Markdown.
+Exits 1 if `hnf` with three stages misses a target.
 """
 
 import argparse
@@ -28,6 +29,7 @@ FILES = {
     "hnf, 1 stage": "hnf-round-lookahead1",
     WITH_TARGETS: "hnf-round-lookahead",
 }
+IN_README = (UNSHAPED, "plus round", WITH_TARGETS)
 MOST_LUTS, LEAST_MHZ = 15_000, 150
 
 
@@ -35,7 +37,7 @@ def measure(name: str) -> tuple[list[Figures], int]:
     """A modulator's figures for each seed, and its latency."""
     design = Design.load(STORED / "modulators" / f"perfect4-64-{FILES[name]}.json")
     core = build(design.unshaped() if name == UNSHAPED else design, "modulator")
-    runs = cached_figures(core, SEEDS)
+    runs = cached_figures(core, SEEDS if name in IN_README else SEEDS[:1])
     note(f"{name}: {runs}")
     return runs, core.latency
 
