@@ -40,6 +40,17 @@ def test_too_little_memory_to_start_exits_2(megabytes):
 
 
 @linux
+@pytest.mark.parametrize(("megabytes", "status", "says"), [(110, 2, "out of memory"), (500, 0, "PASS")])
+def test_check_under_a_limit_passes_or_has_no_verdict(cli, megabytes, status, says):
+    design = EXAMPLES / "design.json"
+    assert cli("vectors", design, "-o", "v", "--role", "tx", "--count", 20_000).status == 0
+    command = limited(megabytes, *CUBESHAPE, "check", design, "v/tx_out.hex")
+    one_thread = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}  # each thread reserves memory of its own
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300, env=one_thread)
+    assert done.returncode == status and says in done.stdout + done.stderr and "Traceback" not in done.stderr
+
+
+@linux
 @pytest.mark.parametrize(
     ("ending", "status"), [("Outcome({}, 'FAIL', False)", 1), ("os._exit(1)", 2), ("1 / 0", 2)]
 )
