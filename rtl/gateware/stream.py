@@ -67,7 +67,7 @@ class Enables:
         enable, flag = self.own_copy(), self._sections.control(f"{name}_flag")
         load(part, flag, before, enable)
         if enable is None or not self._scattered:
-            return self._sections.wire(part, name, when(enable, flag))
+            return self._sections.wire(part, name, flag if enable is None else flag & enable)
         # Straight from a register, it has the whole clock to reach its readers.
         gate = self._sections.control(name, 1, f"always equal to clock_enable & {flag.name}")
         self._gates.append((gate, enable, Mux(enable, before, flag)))
