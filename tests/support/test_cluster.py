@@ -112,7 +112,9 @@ def test_a_worker_of_another_release_is_refused_whenever_it_joins(designs, start
 
 @pytest.mark.full
 def test_a_cluster_too_old_to_say_what_it_runs_is_refused(start, other_code):
-    shutil.rmtree(other_code / "support")
+    # The modules are emptied, since an editable install would supply any that is missing.
+    for module in (other_code / "support").glob("*.py"):
+        module.write_text("")
     address = start(code=other_code.parent)[1]
     with workers.Workers(scheduler=address) as pool:
         start(address, code=other_code.parent)
