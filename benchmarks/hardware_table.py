@@ -3,7 +3,7 @@
     python benchmarks/hardware_table.py [--only PATTERN] [--workers 2]
 
 Needs the extra `synth`. It takes about an hour of CPU time, so each result is cached on the content of its
-Verilog. Prints the Markdown tables of docs/synthesis.md. Exits 1 if a shaper misses 150 MHz.
+Verilog. Prints the tables of docs/synthesis.md. Exits 1 if a shaper misses 150 MHz.
 """
 
 import argparse

@@ -21,5 +21,5 @@ BLOCK_GUARD_BITS: Final = 8
 ENCODER_GUARD_BITS: Final = 18
 # Look-ahead measures energy in the unit that puts a stage's threshold at this level.
 THRESHOLD_LEVEL: Final = 24
-# Its excess over the threshold, and a word's score, stop here. Higher ones are too rare to need ranking.
+# Its excess over the threshold, and a word's score, stop here, which keeps their adders short.
 MOST_EXCESS: Final = 7

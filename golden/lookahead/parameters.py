@@ -7,6 +7,7 @@ from cubeshape.support.errors import require
 
 from ..codes import Code
 from ..encoder import Encoder
+from ..format_constants import THRESHOLD_LEVEL
 from ..slots import dac_words
 
 MAX_STAGES = 4
@@ -110,7 +111,7 @@ class Stages:
             and 0 <= self.on_probes < reach
             and 0 <= self.third_probes < reach
             and 4 <= self.magnitude_bits <= 6
-            and all(1 <= threshold < 1 << 16 for threshold in self.thresholds)
+            and all(THRESHOLD_LEVEL <= threshold < 1 << 16 for threshold in self.thresholds)
             and 1 <= self.window <= _MAX_REACH,
             "its look-ahead stages are malformed",
         )

@@ -125,6 +125,8 @@ def test_bad_options_are_refused(options, message):
     [
         (lambda body: body["options"].pop("lookahead"), "does not go with its look-ahead"),
         (lambda body: body["options"].update(lookahead=2), "stages are malformed"),
+        # So low that silence would pass it.
+        (lambda body: body["lookahead"]["stages"].update(thresholds=[1, 1, 1]), "stages are malformed"),
         (lambda body: body["lookahead"]["moves"].update(positions=[0, 0]), "moves are malformed"),
         (lambda body: body["lookahead"]["moves"]["steps"][0].__setitem__(0, 3), "passes its guaranteed peak"),
         (lambda body: body.update(point_bits=4), "do not fit point_bits"),
