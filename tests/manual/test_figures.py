@@ -36,5 +36,5 @@ def test_the_best_of_peak_cancellation_agrees():
     savings = [
         row[k].partition(" ")[0] for row in rows("budget") if "cancellation at" in row[0] for k in (4, 6)
     ]
-    best = max(float(saving.replace("−", "-")) for saving in savings if saving)
+    best = max(float(saving.replace("\N{MINUS SIGN}", "-")) for saving in savings if saving)
     assert f"saves {best:.2f} dB at best" in PAGES["README"].path.read_text(encoding="utf-8")
