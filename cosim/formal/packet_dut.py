@@ -9,15 +9,8 @@ from .dut import Dut, fill
 from .netlist import Bit, FlatModule, design_json, is_register, is_undefined, pins
 
 # The registers round the output. Names are only hints: with others, the proof fails.
-_OUTPUT_STAGE = (
-    "m_axis_tvalid",
-    "out_data",
-    "clock_enable",
-    "in_burst",
-    "in_flight",
-    "last_copy",
-    "offered_copy",
-)
+_OUTPUT_STAGE = ("m_axis_tvalid", "out_data", "clock_enable", "in_burst", "in_flight")
+_COPIES = ("clock_enable_copy", "last_copy", "offered_copy")  # each may end in a number
 
 
 class PacketDut(Dut):
@@ -30,9 +23,7 @@ class PacketDut(Dut):
     def with_lemmas(self, properties: Collection[str]) -> dict[str, str]:
         """The output stage. Every other register is cut out and may hold anything, which hides no fault."""
         netlist, probes = _beside_a_stalled_sink(self.netlist)
-        names = [
-            name for name in netlist.signals if name in _OUTPUT_STAGE or name.startswith("clock_enable_copy")
-        ]
+        names = [name for name in netlist.signals if name in _OUTPUT_STAGE or name.startswith(_COPIES)]
         probes |= {name: netlist.signals[name] for name in names if name not in netlist.ports}
         kept = {bit for name in names for bit in netlist.signals[name]}
         others = {

@@ -19,12 +19,12 @@ class Gate:
     Args:
         part: The section that its signals go in.
         name: Starts their names.
-        before: The flag, in the stage before that one.
+        earlier: The flag, in each stage before that one.
         enables: The source of the clock enable.
     """
 
-    def __init__(self, part: Module, name: str, before: Value, enables: Enables) -> None:
-        self._part, self._name, self._before, self._enables = part, name, before, enables
+    def __init__(self, part: Module, name: str, earlier: Sequence[Value], enables: Enables) -> None:
+        self._part, self._name, self._earlier, self._enables = part, name, earlier, enables
         self._gates: list[Value] = []
         self._bits = 0
 
@@ -32,7 +32,7 @@ class Gate:
         """The enable for a register of `bits` bits."""
         if not self._gates or (self._bits >= _BITS_PER_GATE and self._enables.copies):
             name = f"{self._name}_moves{len(self._gates)}"
-            self._gates.append(self._enables.gate(self._part, name, self._before))
+            self._gates.append(self._enables.gate(self._part, name, self._earlier))
             self._bits = 0
         self._bits += bits
         return self._gates[-1]

@@ -55,9 +55,8 @@ def add_output_register(
     # Neither flag has an enable, so that they and the wide enable below are each one LUT deep.
     part.d.sync += [enable.eq(free | ~waiting), sink.valid.eq(waiting | ~free)]
     enables.drive(part, sink, free, valids)
-    beat = Mux(enable, result, skid)
     if zero_idle:
-        load(part, out, Mux(waiting, beat, 0), free)
+        load(part, out, Mux(enable, Mux(valid, result, 0), skid), free)
     else:
-        load(part, out, beat, free & waiting)
+        load(part, out, Mux(enable, result, skid), free & waiting)
     return out

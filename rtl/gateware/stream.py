@@ -14,6 +14,7 @@ from .sections import Sections, load
 _MOST_BITS_FOR_ONE_ENABLE = 2400
 _MOST_BITS_FOR_SHARED_FLAGS = 8000
 _BITS_PER_COPY, _BITS_PER_COPY_WITH_OWN_FLAGS, _BITS_PER_COPY_IF_SCATTERED = 400, 256, 160
+_COPIES_PER_REGION = 12  # that share their flags, in a scattered core
 
 
 def add_clock_enable(sections: Sections) -> Signal:
@@ -43,7 +44,8 @@ class Enables:
         if self._scattered:
             self._bits_per_copy = _BITS_PER_COPY_IF_SCATTERED
         self._lanes: dict[int, tuple[Signal, int]] = {}  # the copy in use, and the bits that it has
-        self._gates: list[tuple[Signal, Signal, Value]] = []  # a register, its copy, and its next flag
+        self._regions: list[list[Signal]] = [[]]  # the copies that share their flags
+        self._gates: dict[str, tuple[Signal, Value]] = {}  # by the name of its copy, with its next flag
 
     def take(self, bits: int, lane: int = 0) -> Signal | None:
         """The enable for a register of `bits` bits.
@@ -62,21 +64,35 @@ class Enables:
         """If there are copies, one that nothing else reads, so that it can lie beside its reader."""
         return self._new_copy() if self._copied else self.clock_enable
 
-    def gate(self, part: Module, name: str, before: Value) -> Value:
-        """The enable, while a stage has the flag that is `before` in the stage before it."""
+    def start_region(self) -> None:
+        """The registers from here on may lie far from the earlier ones, so they share no copy with them."""
+        if self._scattered:
+            self._lanes.clear()
+            self._regions.append([])
+
+    def gate(self, part: Module, name: str, earlier: Sequence[Value]) -> Value:
+        """The enable, while a stage has a flag. `earlier` has that flag in each stage before it."""
         enable, flag = self.own_copy(), self._sections.control(f"{name}_flag")
-        load(part, flag, before, enable)
         if enable is None or not self._scattered:
+            load(part, flag, earlier[-1], enable)
             return self._sections.wire(part, name, flag if enable is None else flag & enable)
-        # Straight from a register, it has the whole clock to reach its readers.
+        # With registers at both ends, the wires to it and those from it each have a whole clock.
+        before = self._sections.control(f"{name}_before", 1, f"{flag.name}, a stage earlier")
+        load(part, before, earlier[-2], enable)
+        load(part, flag, before, enable)
         gate = self._sections.control(name, 1, f"always equal to clock_enable & {flag.name}")
-        self._gates.append((gate, enable, Mux(enable, before, flag)))
+        self._gates[enable.name] = gate, Mux(enable, before, flag)
         return gate
 
     def _new_copy(self) -> Signal:
-        name = f"clock_enable_copy{len(self.copies)}"
-        self.copies.append(self._sections.control(name, 1, "always equal to clock_enable", init=1))
-        return self.copies[-1]
+        copy = self._sections.control(
+            f"clock_enable_copy{len(self.copies)}", 1, "always equal to clock_enable", init=1
+        )
+        if self._scattered and len(self._regions[-1]) == _COPIES_PER_REGION:
+            self._regions.append([])
+        self._regions[-1].append(copy)
+        self.copies.append(copy)
+        return copy
 
     def drive(self, part: Module, sink: stream.Interface, free: Value, valid: Sequence[Value]) -> None:
         """Give each copy the clock enable's own feedback loop, so that synthesis does not merge them again.
@@ -87,17 +103,23 @@ class Enables:
             free: Whether the output register can take a beat.
             valid: The valid bit of every stage.
         """
-        last = valid[-1]
-        if self._own_flags and self.copies:
-            # Wires to so many copies would slow the output register, so they read flags of their own.
-            part = self._sections.add("enables", "Copies of clock_enable")
-            offered = self._sections.control("offered_copy", 1, "always equal to m_axis_tvalid")
-            last = self._sections.control("last_copy", 1, "always equal to the top bit of in_flight")
-            load(part, last, valid[-2], self.copies[0])
-            part.d.sync += offered.eq(last | ~self.copies[0] | offered & ~sink.ready)
-            free = sink.ready | ~offered
-        part.d.sync += [copy.eq(free | copy & ~last) for copy in self.copies]
-        part.d.sync += [gate.eq((free | copy & ~last) & flag) for gate, copy, flag in self._gates]
+        if not (self._own_flags and self.copies):
+            part.d.sync += [copy.eq(free | copy & ~valid[-1]) for copy in self.copies]
+            return
+        # Wires to so many copies would slow the output register, so they read flags of their own.
+        part = self._sections.add("enables", "Copies of clock_enable")
+        for number, copies in enumerate(filter(None, self._regions)):
+            region = number or ""
+            offered = self._sections.control(f"offered_copy{region}", 1, "always equal to m_axis_tvalid")
+            last = self._sections.control(f"last_copy{region}", 1, "always equal to the top bit of in_flight")
+            load(part, last, valid[-2], copies[0])
+            part.d.sync += offered.eq(last | ~copies[0] | offered & ~sink.ready)
+            for copy in copies:
+                enabled_next = sink.ready | ~offered | copy & ~last
+                part.d.sync += copy.eq(enabled_next)
+                if copy.name in self._gates:
+                    gate, flag_next = self._gates[copy.name]
+                    part.d.sync += gate.eq(enabled_next & flag_next)
 
 
 def add_valid_chain(sections: Sections, input_valid: Value, depth: int, enable: Value | None) -> list[Value]:

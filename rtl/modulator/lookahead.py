@@ -5,7 +5,7 @@ Like the pulse filter, one engine serves as many antennas as a slot has clocks.
 
 from collections.abc import Mapping, Sequence
 
-from amaranth.hdl import Cat, Value
+from amaranth.hdl import Cat, Const, Value
 
 from cubeshape.golden.lookahead.stages import FIRST_SIGNALS, signal_bits
 
@@ -16,6 +16,7 @@ from ..gateware.stream import Enables
 from .lookahead_plan import LAYER_STAGE, LookaheadPlan
 from .reorder import add_reorder
 from .sequencer import Flow
+from .window_plan import WindowPlan
 
 
 def add_lookahead(
@@ -26,6 +27,7 @@ def add_lookahead(
     widths = {name: members.nodes[k].width for name, k in members.outputs.items()}
     for name in plan.rough_routes.longest_waits:
         widths[name] = signal_bits(name, plan.word_bits)
+    enables.start_region()
     outputs = add_signed_pipeline(sections, plan.members, symbols, enables, widths, "member_")
     start = LAYER_STAGE + plan.members.depth
     rough = add_reorder(sections, "rough", plan.rough_routes, outputs, flow, start, enables)
@@ -59,39 +61,70 @@ def _add_engine(
     enables: Enables,
 ) -> Value:
     """The last window's `moved`, for the first one's `signals` in `stage`."""
-    for window, schedule in zip(plan.design.chain.windows, plan.windows, strict=True):
-        name = f"{engine}_{window.name}"
-        part = sections.add(f"{name}_window", f"Look-ahead {engine}, {window.name}: the slots that it sees")
-        gate = Gate(part, name, flow.valid[stage - 1], enables)
-        lines = {
-            signal: add_taps(
-                sections, part, f"{name}_{signal}", signals[signal], slots * plan.turns, gate, cleared=True
-            )
-            for signal, slots in window.oldest.items()
-        }
-        widths = {output: window.path.nodes[k].width for output, k in window.path.outputs.items()}
-        inputs = [lines[signal][(window.ahead - later) * plan.turns] for signal, later in window.reads]
-        outputs = add_signed_pipeline(sections, schedule, inputs, enables, widths, f"{name}_")
-        part = sections.add(f"{name}_results", f"Look-ahead {engine}, {window.name}: its results")
-        signals = {
-            output: add_taps(sections, part, f"{name}_new_{output}", value, 1, enables)[1]
-            for output, value in outputs.items()
-        }
-        stage += schedule.depth + 1
+    for window in plan.windows:
+        name = f"{engine}_{window.window.name}"
+        signals = _add_window(sections, window, name, signals, flow.valid[:stage], enables)
+        stage += window.stages
     return signals["moved"]
+
+
+def _add_window(
+    sections: Sections,
+    plan: WindowPlan,
+    name: str,
+    signals: Mapping[str, Value],
+    valid: Sequence[Value],
+    enables: Enables,
+) -> dict[str, Value]:
+    """A window's outputs, for its `signals` in the stage after those of `valid`."""
+    window = plan.window
+    enables.start_region()
+    part = sections.add(f"{name}_window", f"Look-ahead {name}: the slots that it sees")
+    gate = Gate(part, name, valid, enables)
+    lines = {
+        signal: add_taps(sections, part, f"{name}_{signal}", signals[signal], length, gate, cleared=True)
+        for signal, length in plan.lines.items()
+    }
+    inputs = [
+        lines[signal][plan.age(later)] if (signal, later) in plan.reads else Const(0)
+        for signal, later in window.reads
+    ]
+    widths = {output: window.path.nodes[k].width for output, k in window.path.outputs.items()}
+    results = add_signed_pipeline(sections, plan.arithmetic, inputs, enables, widths, f"{name}_")
+    part = sections.add(f"{name}_results", f"Look-ahead {name}: its results")
+    outputs = {
+        output: add_taps(sections, part, f"{name}_new_{output}", value, 1, enables)[1]
+        for output, value in results.items()
+    }
+    if not plan.carried:
+        return outputs
+
+    enables.start_region()
+    part = sections.add(f"{name}_carried", f"Look-ahead {name}: the signals that pass it unchanged")
+    gate = Gate(part, f"{name}_carried", valid, enables)
+    for signal in plan.carried:
+        if plan.has_own_line(signal):
+            own = f"{name}_carried_{signal}"
+            now = add_taps(sections, part, own, signals[signal], plan.age(0), gate, cleared=True)[-1]
+        else:
+            now = lines[signal][plan.age(0)]
+        outputs[signal] = add_taps(sections, part, f"{name}_passed_{signal}", now, plan.stages, enables)[-1]
+    return outputs
 
 
 def _add_wait(
     sections: Sections, plan: LookaheadPlan, flow: Flow, values: Sequence[Value], start: int, enables: Enables
 ) -> list[Value]:
     """The `values` of stage `start`, as many slots and as many stages later as their verdicts."""
+    enables.start_region()
     part = sections.add("member_wait", "Look-ahead: the members wait for their verdicts")
-    gate = Gate(part, "member_wait", flow.first[start - 1], enables)
+    gate = Gate(part, "member_wait", flow.first[:start], enables)
     held = add_taps(sections, part, "member_wait", Cat(values), plan.verdict_routes.delay, gate)[-1]
     # A value stays for a whole slot, so one register takes it through as many stages as that has clocks.
     for stage in range(start, plan.end, plan.turns):
-        gate = Gate(part, f"member_s{stage}", flow.first[stage - 1], enables)
+        gate = Gate(part, f"member_s{stage}", flow.first[:stage], enables)
         held = add_taps(sections, part, f"member_s{stage}", held, 1, gate)[1]
+    enables.start_region()
     parts = []
     for value in values:
         parts.append(held[: len(value)])

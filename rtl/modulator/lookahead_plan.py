@@ -7,6 +7,7 @@ from cubeshape.golden import Design
 
 from ..netlist.schedule import Schedule
 from .routes import Routes, to_layers, to_slots
+from .window_plan import WindowPlan
 
 LAYER_STAGE = 1  # the sequencer is stage 0
 
@@ -20,14 +21,14 @@ class LookaheadPlan:
         word_bits: The width of its rough words.
         turns: The clocks of a slot, and so the antennas that one engine can serve.
         members: From a layer to its member and its rough words.
-        windows: The datapaths of one engine, in order.
+        windows: The windows of one engine, in order.
     """
 
     design: Design
     word_bits: int
     turns: int
     members: Schedule
-    windows: tuple[Schedule, ...]
+    windows: tuple[WindowPlan, ...]
 
     @property
     def busy_turns(self) -> int:
@@ -48,7 +49,7 @@ class LookaheadPlan:
     def end(self) -> int:
         """The stage of the encoder's inputs."""
         engine_start = LAYER_STAGE + self.members.depth + 2  # after the slot's register and the serialiser
-        return engine_start + sum(window.depth + 1 for window in self.windows) + self.busy_turns
+        return engine_start + sum(window.stages for window in self.windows) + self.busy_turns
 
     @property
     def engines(self) -> int:
@@ -58,19 +59,12 @@ class LookaheadPlan:
     @property
     def schedules(self) -> list[Schedule]:
         """Every copy of a datapath."""
-        return [self.members, *self.windows * self.engines]
+        return [self.members, *[window.arithmetic for window in self.windows] * self.engines]
 
     @property
     def waiting_bits(self) -> int:
         """Close to the bits of its delay lines."""
-        chain, engine = self.design.chain, 0
-        for window in chain.windows:
-            widths = {
-                signal: node.width for (signal, _), node in zip(window.reads, window.path.inputs, strict=True)
-            }
-            engine += sum(
-                widths[signal] * (1 + slots * self.turns) for signal, slots in window.oldest.items()
-            )
+        chain, engine = self.design.chain, sum(window.waiting_bits for window in self.windows)
         member = sum(
             chain.members.nodes[k].width for k in list(chain.members.outputs.values())[: 3 * self.design.n]
         )

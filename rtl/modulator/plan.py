@@ -17,8 +17,8 @@ from .gearbox import Gearbox
 from .lookahead_plan import LAYER_STAGE, LookaheadPlan
 from .ports import ModulatorInterface
 from .routes import Routes, to_slots
+from .window_plan import plan_window
 
-_WINDOW_SHARE = 0.9  # of a clock's budget. Look-ahead's inputs come from long delay lines, over long wires.
 _FRAMER_LUTS, _FRAMER_FLIP_FLOPS = 330, 180  # apart from the gearbox's multiplexers and registers
 
 
@@ -142,14 +142,14 @@ def plan_modulator(design: Design, options: Options, matrix: MatrixBuilder | Non
     check_input_rate(design.lattice, design.qam, oversampling, options.samples_per_clock)
     ours, budget = with_multipliers if options.dsp else cheapest, BUDGETS[options.pipeline]
 
-    def planned(path: Datapath, sums: MatrixBuilder = ours, share: float = 1) -> Schedule:
-        return schedule(lower(path, sums), round(budget * share), {})
+    def planned(path: Datapath, sums: MatrixBuilder = ours) -> Schedule:
+        return schedule(lower(path, sums), budget, {})
 
     lookahead = None
     if design.lookahead is not None:
-        # Their products are a few bits wide, and not worth a DSP block.
-        windows = tuple(planned(window.path, cheapest, _WINDOW_SHARE) for window in design.chain.windows)
+        # The members' products are a few bits wide, and not worth a DSP block.
         turns, members = oversampling // options.samples_per_clock, planned(design.chain.members, cheapest)
+        windows = tuple(plan_window(window, turns, budget) for window in design.chain.windows)
         lookahead = LookaheadPlan(design, design.lookahead.moves.word_bits, turns, members, windows)
     pulse_filter = planned(design.datapath("modulator"), matrix or ours)
     return ModulatorPlan(

@@ -46,9 +46,10 @@ def _add_engine(
 ) -> list[Value]:
     """For each of its rails, that rail's part of a beat: the samples, and above them their clipped flags."""
     turns, modulator, bits = plan.clocks, plan.modulator, plan.interface.design.dac_bits
+    enables.start_region()
     part = sections.add(f"{name}_history", f"{name}: the rails take turns, and their past words follow")
     word = add_serialiser(sections, part, f"{name}_turn", words, flow.first[plan.filter_start - 1], enables)
-    gate = Gate(part, name, flow.valid[plan.filter_start - 1], enables)
+    gate = Gate(part, name, flow.valid[: plan.filter_start], enables)
     history = add_taps(sections, part, f"{name}_word", word, (modulator.span - 1) * turns, gate, cleared=True)
     widths = dict.fromkeys(plan.pulse_filter.circuit.outputs, bits)
     outputs = add_signed_pipeline(sections, plan.pulse_filter, history[::turns], enables, widths, f"{name}_")

@@ -24,8 +24,9 @@ def add_reorder(
 
     Like the `values`, they count on a slot's first clock.
     """
+    enables.start_region()
     part = sections.add(name, routes.title)
-    gate = Gate(part, name, flow.first[stage - 1], enables)
+    gate = Gate(part, name, flow.first[:stage], enables)
     lines = {
         source: add_taps(sections, part, f"{name}_{source}", values[source], wait, gate)
         for source, wait in routes.longest_waits.items()

@@ -56,13 +56,16 @@ class Schedule:
         return total + len(distinct)
 
 
-def schedule(circuit: Circuit, budget: int, lags: Mapping[str, int]) -> Schedule:
+def schedule(
+    circuit: Circuit, budget: int, lags: Mapping[str, int], *, relay_flags: bool = False
+) -> Schedule:
     """Give each cell that an output needs its stage.
 
     Args:
         circuit: The cells.
         budget: The picoseconds that a stage may take; see `BUDGETS`.
         lags: For any output, how many stages later than the others it is read.
+        relay_flags: A flag that selects many bits takes a clock of its own to reach them.
     """
     outputs = [(word.bits, lags.get(name, 0)) for name, word in circuit.outputs.items()]
     live = dict(reversed(live_bits(bit for bits, _ in outputs for bit in bits).items()))
@@ -71,6 +74,8 @@ def schedule(circuit: Circuit, budget: int, lags: Mapping[str, int]) -> Schedule
     spread = budget <= BUDGETS["deep"] and luts(live) > _CHIP_WIDE_LUTS
     budget = _CHIP_WIDE_BUDGET if spread else budget
     broadcast = frozenset(cell for cell, count in readers.items() if spread and count > MANY_READERS + 2)
+    if relay_flags:
+        broadcast |= _wide_flags(live)
     delays = _delays(live, reads)
     ends: dict[Cell, _Time] = {}
     for cell in live:
@@ -98,6 +103,14 @@ def _masks(bits: Iterable[Bit]) -> dict[Cell, int]:
         if cell is not None:
             masks[cell] |= 1 << k
     return masks
+
+
+def _wide_flags(live: Mapping[Cell, int]) -> set[Cell]:
+    selected = Counter[Cell]()
+    for cell, mask in live.items():
+        if cell.kind is Kind.SELECT:
+            selected.update(dict.fromkeys(_masks(cell.operands[0]), mask.bit_count()))
+    return {flag for flag, bits in selected.items() if bits > _MANY_LOADS}
 
 
 def _delays(live: Mapping[Cell, int], reads: Mapping[Cell, Mapping[Cell, int]]) -> dict[Cell, int]:

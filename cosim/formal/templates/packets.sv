@@ -93,9 +93,12 @@
 {% for name in probes if name.startswith("clock_enable_copy") and "clock_enable" in probes %}
     assert ({{ name }} == clock_enable);
 {% endfor %}
-{% if "last_copy" in probes and "offered_copy" in probes and "in_flight" in probes %}
-    assert (last_copy == in_flight[$bits(in_flight) - 1] && offered_copy == m_axis_tvalid);
-{% endif %}
+{% for name in probes if name.startswith("last_copy") and "in_flight" in probes %}
+    assert ({{ name }} == in_flight[$bits(in_flight) - 1]);
+{% endfor %}
+{% for name in probes if name.startswith("offered_copy") %}
+    assert ({{ name }} == m_axis_tvalid);
+{% endfor %}
   end
 {% endif %}
 {% endset %}
