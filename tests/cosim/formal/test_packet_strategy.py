@@ -44,6 +44,17 @@ def test_a_large_modulator_with_options_is_proved(tmp_path):
     assert prove(bundle, roles=["modulator"], time_limit=PATIENT)
 
 
+@full
+def test_a_look_ahead_modulator_is_proved(tmp_path):
+    bundle = write_bundle(Design.load(STORED / "golden-64-hnf-round-lookahead.json"), tmp_path, rtl_only=True)
+    assert "last_copy3" in bundle.modules["modulator"].path.read_text()
+    report = prove(bundle, roles=["modulator"], time_limit=PATIENT)
+    assert {result.property: result.status for result in report.results} == {
+        "handshake": "proved",
+        "beats": "proved",
+    }
+
+
 # fmt: off
 BUGS = [
     ("beats", r"wire slot_starts = ", "wire slot_starts = ~(in_tail & word_valid) & ", "has a gap"),

@@ -94,13 +94,30 @@ def test_a_late_source_gives_an_underflow_and_a_reset_leaves_nothing_behind(desi
     assert_bursts(log, *expected(design, Options(), packets), start=111)
 
 
-def test_words_saturate_and_raise_clipped(designs, tmp_path):
-    design = designs("golden").with_modulator(1, 2)
+@pytest.mark.parametrize("wishes", [{}, pytest.param({"qam": 16, "lookahead": 1, **AHEAD}, marks=SLOW)])
+def test_words_saturate_and_raise_clipped(designs, tmp_path, wishes):
+    design = designs("golden", **wishes).with_modulator(1, 2)
     loud = replace(design, modulator=replace(design.modulator, frac=design.modulator.frac - 1))
-    packets, always = [bytes(90)], np.ones(300, int)
+    packets, always = [bytes(90)], np.ones(500, int)
     words, ends, clipped = expected(loud, Options(), packets)
     assert (words.min(), words.max()) == (-2048, 2047) and 0 < clipped.mean() < 1
     assert_bursts(simulate(tmp_path, loud, Options(), packets, always, always), words, ends, clipped)
+
+
+@SLOW
+def test_look_ahead_takes_an_estimate_whose_outer_taps_are_zero(designs, tmp_path):
+    design = designs("golden", 16, lookahead=1, **AHEAD)
+    stages = design.lookahead.stages
+    wider = replace(
+        stages,
+        on_taps=(*stages.on_taps, 0),
+        third_taps=(0, *stages.third_taps, 0),
+        ignored_bits=(*stages.ignored_bits, 0),
+    )
+    design = replace(design, lookahead=replace(design.lookahead, stages=wider))
+    packets, always = [np.random.default_rng(5).bytes(90)], np.ones(700, int)
+    log = simulate(tmp_path, design, Options(), packets, always, always)
+    assert_bursts(log, *expected(design, Options(), packets))
 
 
 @pytest.mark.parametrize(
