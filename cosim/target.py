@@ -82,6 +82,11 @@ def summarise(target: Target, stimulus: Stimulus, record: Record) -> ModuleRepor
     notes = list(connection.notes)
     if not connection.back_pressure and not target.strict:
         notes.append("no m_axis_tready, so the output was never stalled")
+    if "moves" in record.beats:
+        notes.append(
+            "look-ahead shows only in which words move, so a fault that seldom changes a move can pass "
+            "these scenarios; --sim verilator --exhaustive finds more of them"
+        )
     return ModuleReport(
         module=connection.module,
         role=target.role,

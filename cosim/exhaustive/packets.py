@@ -8,6 +8,7 @@ import numpy as np
 from cubeshape.golden import Design
 from cubeshape.golden.modulator.beats import packet_beats, sample_beats
 from cubeshape.golden.modulator.framing import WORD_BYTES
+from cubeshape.golden.stimulus.packets import loud_packet
 from cubeshape.support.arrays import Array
 
 from ..modulator.packets import bytes_for, codeword_bytes, fitted
@@ -33,11 +34,20 @@ class Packets:
     group = 1
 
     def packet(self, index: int, connection: Connection) -> bytes:
-        """Half of the packets are within a few codewords, where the framing has its corners."""
+        """The `content` with this `index`, as that module can take it."""
+        return fitted(self.content(index), connection.ports)
+
+    def content(self, index: int) -> bytes:
+        """Half of the packets are within a few codewords, where the framing has its corners.
+
+        With look-ahead, the longer ones are loud.
+        """
         rng = np.random.default_rng([self.seed, 6, index])
         few = round(4 * codeword_bytes(self.design)) + 2 * WORD_BYTES
         longest = few if rng.integers(2) else max(bytes_for(self.design, _LONGEST_SAMPLES), few)
-        return fitted(rng.bytes(int(rng.integers(longest + 1))), connection.ports)
+        length = int(rng.integers(longest + 1))
+        loud = self.design.lookahead is not None and length > few
+        return loud_packet(self.design, length, rng) if loud else rng.bytes(length)
 
     def blocks(self, connection: Connection) -> Iterator[tuple[int, Columns]]:
         """Each packet's index, and its columns."""

@@ -6,15 +6,17 @@ from collections.abc import Container
 import numpy as np
 
 from cubeshape.golden import Design
-from cubeshape.golden.modulator.framing import WORD_BYTES, scramble
+from cubeshape.golden.modulator.framing import WORD_BYTES
 from cubeshape.golden.roles import TRANSMITTER
 from cubeshape.golden.slots import slot_sources
 from cubeshape.golden.stimulus import directed
+from cubeshape.golden.stimulus.packets import loud_packet, packet_with
 from cubeshape.support.arrays import Array
 
 _TRAILER_BYTES = 2 * WORD_BYTES  # the most that the end mark and the CRC add
 _LONGEST = 4096  # bytes
 _MOST_DIRECTED_SAMPLES = 4000
+_LOUD_SAMPLES = 8000
 _MOST_PEAKS = 16
 _POOL_WORDS = 1 << 17
 
@@ -46,12 +48,6 @@ def fitted(packet: bytes, ports: Container[str]) -> bytes:
     if "s_axis_tkeep" in ports:
         return packet
     return packet.ljust(max(len(packet) + -len(packet) % WORD_BYTES, WORD_BYTES), b"\0")
-
-
-def packet_with(design: Design, codewords: Array) -> bytes:
-    """The packet whose frame starts with these symbols, once it has been scrambled."""
-    bits = codewords.reshape(-1, 1) >> np.arange(design.symbol_bits) & 1
-    return scramble(np.packbits(bits.astype(np.uint8), bitorder="little").tobytes())
 
 
 def peak_packet(design: Design, corners: Array, rng: np.random.Generator) -> bytes:
@@ -94,16 +90,17 @@ def scenario_packets(design: Design, seed: int, samples: int, long_samples: int)
         return [rng.bytes(size) for size in sizes]
 
     corners = directed(design, TRANSMITTER.name, seed=seed)
-    full, rest = divmod(bytes_for(design, samples), _LONGEST)
     medium = bytes_for(design, 100) + WORD_BYTES
-    return {
+    loud = [] if design.lookahead is None else _lengths_for(design, _LOUD_SAMPLES)
+    packets = {
         "zeros": [bytes(size)],
         "lengths": random(*rng.permutation(lengths(design))),
         "clipping": [peak_packet(design, corners, rng)],
         "back_to_back": [
             packet_with(design, corners)[: bytes_for(design, _MOST_DIRECTED_SAMPLES)],
-            *random(*[_LONGEST] * full, rest),
+            *random(*_lengths_for(design, samples)),
         ],
+        "moves": [loud_packet(design, length, rng) for length in loud],
         "stalls": random(medium, 1, medium + 2),
         "strobe": random(medium + 1, size),
         "late_source": random(bytes_for(design, long_samples) + _TRAILER_BYTES, 5 * WORD_BYTES + 1),
@@ -111,3 +108,10 @@ def scenario_packets(design: Design, seed: int, samples: int, long_samples: int)
         "long_stall": random(medium, medium + 1, size),
         "closed_loop": random(medium + 2, 1, 2 * size + 3, medium),
     }
+    return {name: each for name, each in packets.items() if each}
+
+
+def _lengths_for(design: Design, samples: int) -> list[int]:
+    """Of packets whose payloads together last about so many `samples`."""
+    full, rest = divmod(bytes_for(design, samples), _LONGEST)
+    return [*[_LONGEST] * full, rest]

@@ -10,6 +10,7 @@ from cubeshape.golden import Design
 from cubeshape.golden.modulator.beats import packet_beats
 from cubeshape.golden.modulator.framing import WORD_BYTES
 from cubeshape.golden.stimulus import stimulus
+from cubeshape.golden.stimulus.packets import loud_packet
 from cubeshape.support.arrays import Array
 from cubeshape.support.errors import require
 
@@ -44,7 +45,10 @@ def input_rows(core: "Interface", count: int, seed: int) -> Array:
 
 
 def _packets(design: Design, beats: int, rng: np.random.Generator) -> Iterator[bytes]:
-    """Every tkeep, then the lengths around a codeword's, then random lengths, in exactly that many beats."""
+    """Every tkeep, then the lengths around a codeword's, then random lengths, in exactly that many beats.
+
+    With look-ahead, the longer half of the random ones are loud.
+    """
     codeword = -(-design.layers * design.n * design.symbol_bits // 8)
     directed = [
         WORD_BYTES + 1,
@@ -53,7 +57,8 @@ def _packets(design: Design, beats: int, rng: np.random.Generator) -> Iterator[b
     ]
     for length in chain(directed, iter(lambda: int(rng.integers(1, _LONGEST_PACKET)), 0)):
         length = min(length, beats * WORD_BYTES)
-        yield rng.bytes(length)
+        loud = design.lookahead is not None and length > _LONGEST_PACKET // 2
+        yield loud_packet(design, length, rng) if loud else rng.bytes(length)
         beats -= max(-(-length // WORD_BYTES), 1)
         if not beats:
             return

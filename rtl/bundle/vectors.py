@@ -3,9 +3,12 @@
 import random
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
+
 from cubeshape.golden.modulator.beats import packet_beats, sample_beats
 from cubeshape.golden.modulator.framing import WORD_BYTES
 from cubeshape.golden.stimulus import stimulus
+from cubeshape.golden.stimulus.packets import loud_packet
 from cubeshape.support.arrays import Array
 
 from ..ports import Interface
@@ -77,6 +80,8 @@ def _packets(core: Interface) -> Vectors:
     codewords = max(_LONG_SLOTS // design.slots, 3)
     long_beats = codewords * design.layers * design.n * design.symbol_bits // (8 * WORD_BYTES) + 2
     packets = [rng.randbytes(size) for size in (long_beats * WORD_BYTES, 1, 0, 6, 15)]
+    if design.lookahead is not None:
+        packets[0] = loud_packet(design, len(packets[0]), np.random.default_rng(3))
     inputs, outputs = [], []
     for data, keep, last in zip(*packet_beats(packets), strict=True):
         junk = bytes(byte if keep >> k & 1 else rng.getrandbits(8) for k, byte in enumerate(data))

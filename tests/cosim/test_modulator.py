@@ -10,11 +10,12 @@ from cubeshape.cosim import Ports, Settings, Sources, verify_bundle, verify_modu
 from cubeshape.cosim.bench.runner import simulate
 from cubeshape.cosim.exhaustive import plan, sweep
 from cubeshape.cosim.modulator.closed_loop import judge
-from cubeshape.cosim.modulator.packets import lengths, packet_with, scenario_packets
+from cubeshape.cosim.modulator.packets import lengths, scenario_packets
 from cubeshape.cosim.modulator.stimulus import PacketStimulus
 from cubeshape.cosim.simulators.ports import connect
 from cubeshape.cosim.target import Target, make_plan
 from cubeshape.golden import Design
+from cubeshape.golden.stimulus.packets import packet_with
 from cubeshape.rtl.bundle import write_bundle
 
 STORED = Path(__file__).parents[1] / "designs" / "modulators"
@@ -199,6 +200,17 @@ def test_the_packets_reach_their_corners():
     np.testing.assert_array_equal(design.frame(packet_with(design, symbols))[:3], symbols)
     (peaks,) = scenario_packets(design, 1, 100, 100)["clipping"]
     assert design.burst(peaks).clipped.any()
+
+
+@pytest.mark.full
+def test_look_ahead_gets_loud_packets_and_a_note(tmp_path):
+    design = Design.load(STORED / "golden-64-hnf-round-lookahead.json")
+    bundle = write_bundle(design, tmp_path, rtl_only=True)
+    report = verify_bundle(
+        bundle.folder, Settings(simulator="verilator", vectors=100_000), roles=["modulator"]
+    )
+    assert report and report.modules[0].scenarios["moves"] > 8000, str(report)
+    assert any("seldom changes a move" in note for note in report.notes)
 
 
 def test_shards_of_the_compiled_loop_share_out_the_packets(design):

@@ -100,7 +100,7 @@ async def closed_loop(bench: PacketDriver) -> None:
 
 SCENARIOS = {
     **{run.__name__: run for run in (zeros, stalls, strobe, late_source, resets, long_stall, closed_loop)},
-    **dict.fromkeys(("lengths", "clipping", "back_to_back"), back_to_back),
+    **dict.fromkeys(("lengths", "clipping", "back_to_back", "moves"), back_to_back),
 }
 
 

@@ -193,6 +193,13 @@ def test_other_modulators_pass(files, designs, tmp_path, name, oversampling, opt
     assert result.ok and "modulator: " in result.output and "PASS" in result.output, result.excerpt()
 
 
+@pytest.mark.full
+def test_a_modulator_with_look_ahead_passes(files, designs, tmp_path):
+    design = designs("golden", 16, region="round", rolloff=1, oversampling=2, lookahead=2)
+    result = simulate(tmp_path, files(design, Options()))
+    assert result.ok and "modulator: " in result.output and "PASS" in result.output, result.excerpt()
+
+
 MODULATOR_FAULTS = {
     "tkeep is ignored": ("assign s_axis_tkeep_ = 15;", "(back to back): beat"),
     "a held sample": (
