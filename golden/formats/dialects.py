@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Callable
 
 from .grammar import FUNCTIONS, MAX_DEPTH
-from .number import plain
-from .rows import CONTINUED, STRING
+from .number import CONTINUED, plain
+from .rows import STRING
 
 _REAL = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+|inf|nan|na)(?:e[-+]?\d+)?"
 _PAIR = re.compile(rf"(?<!\w)\( *({_REAL}) *, *({_REAL}) *\)", re.IGNORECASE)

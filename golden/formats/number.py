@@ -7,6 +7,7 @@ from cubeshape.support.errors import InputError
 
 from .grammar import Constant, Fault, Names
 
+CONTINUED = "\v"  # stands for a line break that does not end a statement or a row
 NON_FINITE = r"inf(?:inity)?|nan|na|complexinfinity|indeterminate|\u221e"
 _NON_FINITE = re.compile(rf"(?<![a-z])(?:{NON_FINITE})(?:im|[ij])?(?![a-z])", re.IGNORECASE)
 _NAMED = re.compile(r"(?!im)[a-z]{2}|e *[*^]|[\u03c0\u221a]", re.IGNORECASE)
@@ -27,6 +28,7 @@ def plain(text: str) -> str:
 
 def quoted(text: str) -> str:
     """A user's text, short and printable, for a message."""
+    text = re.sub(rf"{CONTINUED} *", "", text)
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 

@@ -11,9 +11,8 @@ from cubeshape.support.errors import InputError
 
 from ..codes import MAX_SIZE
 from .grammar import Names
-from .number import is_number, parse_number
+from .number import CONTINUED, is_number, parse_number
 
-CONTINUED = "\v"  # stands for a line break that does not end a statement or a row
 STRING = r""""[^"\n]*"|(?<![\w)\]}.'])'[^'\n]*'"""  # after a value, ' transposes
 _MAX_ENTRIES = 4096
 # As in MATLAB, `1 - 2i` is one entry and `1 -2i` is two.

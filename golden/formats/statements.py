@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from .grammar import Names, Value
 from .literal import evaluate, has_brackets
-from .number import is_number, quoted
-from .rows import CONTINUED, STRING, LineError, Piece, split_entries
+from .number import CONTINUED, is_number, quoted
+from .rows import STRING, LineError, Piece, split_entries
 from .table import COLUMNS, SCALE, count_numbers, is_labelled_row, read_table
 
 _MAX_STATEMENTS = 500

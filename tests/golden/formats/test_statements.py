@@ -86,7 +86,7 @@ REFUSED = [
     ("G = [1 2; 3 5];\nload other.mat\n", "line 2: .* never run"),
     ("G = [1 2; 3 5]\n'\n", "line 2: "),
     ("W(:,:,1) = [1 2; 3 5];\nW = 2;", "line 2: 'W' is assigned again"),
-    ("G = np.diag(phases) @ \\\n    np.array([[1, 2], [3, 5]])\n", "line 1: .* never run"),
+    ("G = np.diag(phases) @ \\\n    np.array([[1, 2], [3, 5]])\n", r"line 1: '@ np\.array.* never run"),
     ("G = np.array([[1, 2], [3, 5]]) % 2", "after the matrix"),
     ("G = np.array([[1, 2], [3, 5]]) // 2", "after the matrix"),
     ("G = np.array([[1, 2.5], [3, 5]], dtype=int)", "dtype would change"),
