@@ -73,7 +73,7 @@ class Enables:
     def gate(self, part: Module, name: str, earlier: Sequence[Value]) -> Value:
         """The enable, while a stage has a flag. `earlier` has that flag in each stage before it."""
         enable, flag = self.own_copy(), self._sections.control(f"{name}_flag")
-        if enable is None or not self._scattered:
+        if enable is None or not self._scattered or len(earlier) < 2:
             load(part, flag, earlier[-1], enable)
             return self._sections.wire(part, name, flag if enable is None else flag & enable)
         # With registers at both ends, the wires to it and those from it each have a whole clock.

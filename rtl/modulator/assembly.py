@@ -27,7 +27,7 @@ def assemble_modulator(plan: ModulatorPlan, ports: Mapping[str, Value], sink: st
         sink: The output stream, whose signals are among `ports`.
     """
     core, design, sections = plan.interface, plan.interface.design, Sections()
-    enables = Enables(sections, add_clock_enable(sections), plan.flip_flops, scattered=bool(plan.lookahead))
+    enables = Enables(sections, add_clock_enable(sections), plan.flip_flops, scattered=True)
     flow = add_sequencer(sections, plan, add_framer(sections, ports, plan.gearbox, design.layers), enables)
     symbols = [flow.layer[k * design.symbol_bits :][: design.symbol_bits] for k in range(design.n)]
     inputs = add_lookahead(sections, plan.lookahead, flow, symbols, enables) if plan.lookahead else symbols

@@ -26,6 +26,14 @@ CASES = [
     ),
     ({"code": "perfect5", "qam": 256, "method": "none"}, 1, 4, Options(samples_per_clock=2)),
     ({"code": "dft4", "qam": 16}, 1, 4, Options(samples_per_clock=4)),
+    # A large core whose encoder takes no stage.
+    pytest.param(
+        {"generator": np.eye(8), "gamma": 1j, "qam": 4, "method": "none"},
+        0.1,
+        4,
+        Options(pipeline="shallow"),
+        marks=SLOW,
+    ),
     pytest.param({"code": "perfect4", "region": "round"}, 0.25, 4, Options(), marks=SLOW),
     pytest.param({"code": "perfect5", "method": "hnf"}, 1, 2, Options(samples_per_clock=2), marks=SLOW),
     pytest.param({"code": "perfect3", "method": "hnf"}, 0.1, 8, Options(samples_per_clock=2), marks=SLOW),
