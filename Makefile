@@ -37,7 +37,7 @@ lint: .venv/dev
 	cd build/types && MYPYPATH=cubeshape/benchmarks ../../$(BIN)/mypy --config-file ../../pyproject.toml \
 	  $(FOLDERS:%=-p cubeshape.%) $(BENCHMARKS:%=-m %)
 
-regress: .venv/yosys test-tools
+regress: .venv/yosys .venv/z3 test-tools
 	$(call need,liquid-dsp,libliquid-dev,liquid-dsp,$(BIN)/python -c '$(FIND_LIQUID)')
 	$(CUBESHAPE) regress regress.toml
 	$(PYTEST) -m full
@@ -52,6 +52,11 @@ regress: .venv/yosys test-tools
 
 .venv/dev: .venv/base
 	$(BIN)/pip install -q --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	@touch $@
+
+# The solver of machines without Yices. A test proves with it everywhere.
+.venv/z3: .venv/base
+	$(BIN)/pip install -q --disable-pip-version-check -c constraints.txt z3-solver
 	@touch $@
 
 .venv/yosys: .venv/dev
