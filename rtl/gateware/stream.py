@@ -73,6 +73,7 @@ class Enables:
     def gate(self, part: Module, name: str, earlier: Sequence[Value]) -> Value:
         """The enable, while a stage has a flag. `earlier` has that flag in each stage before it."""
         enable, flag = self.own_copy(), self._sections.control(f"{name}_flag")
+        # A registered gate needs its flag two stages early, and stage 1 has only one before it.
         if enable is None or not self._scattered or len(earlier) < 2:
             load(part, flag, earlier[-1], enable)
             return self._sections.wire(part, name, flag if enable is None else flag & enable)

@@ -8,6 +8,9 @@ from cubeshape.cosim.modulator.packets import scenario_packets
 from cubeshape.cosim.vectors import write_vectors
 from cubeshape.golden import Design
 from cubeshape.golden.stimulus.packets import loud_packet
+from cubeshape.rtl import Options
+from cubeshape.rtl.bundle.vectors import vectors_of
+from cubeshape.rtl.ports import interface_of
 
 STORED = Path(__file__).parents[2] / "designs" / "modulators"
 
@@ -46,3 +49,9 @@ def test_the_scenarios_the_compiled_loop_and_the_vectors_have_loud_packets(desig
         [rows[:, :4].astype(np.uint8).tobytes() for rows in np.split(beats, ends[:-1])],
     ):
         assert share_moved(design, max(packets, key=len)) > 2.5 * usual
+
+
+def test_the_long_packet_of_the_bundle_s_testbench_is_loud(design):
+    inputs, _, facts = vectors_of(interface_of(design, "modulator", Options()))
+    packet = b"".join(beat["tdata"].to_bytes(4, "little") for beat in inputs[: facts["long"]])
+    assert share_moved(design, packet) > 2.5 * share_moved(design, np.random.default_rng(1).bytes(3000))
